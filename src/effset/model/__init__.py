@@ -1,0 +1,1 @@
+"""Problems, objectives, results and errors: plain data that imports no solver."""

@@ -1,0 +1,245 @@
+"""A multiobjective linear program, as the user states it."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from typing import Any, NoReturn, Self
+
+import numpy as np
+from scipy import sparse
+
+from effset.model.arrays import Array, as_floats, as_limits, as_matrix, as_names, as_vector, frozen, require_finite
+from effset.model.errors import InputError
+
+_SENSES = {"max": "max", "maximize": "max", "maximise": "max", "min": "min", "minimize": "min", "minimise": "min"}
+
+
+class Problem:
+    """Optimise the rows of `criteria` @ x together, subject to linear constraints. Immutable.
+
+    `sense` is "max" or "min", or one such word per criterion. `A_ub`, `b_ub`, `A_eq`, `b_eq` and `bounds` are those
+    of `scipy.optimize.linprog`, dense or sparse. `constants` are added to the criteria. Names default to x1…, r1…
+    (inequalities first) and f1….
+
+    `cone` or `dual_cone` replaces the usual order. Each has one row per criterion and one generator per column. A
+    change of the outcomes, with each criterion taken in its own sense, is an improvement if it lies in the cone.
+
+    The constraints are kept as `row_lower` ≤ `matrix` @ x ≤ `row_upper` and `lower` ≤ x ≤ `upper`.
+    """
+
+    criteria: Array
+    constants: Array
+    sense: tuple[str, ...]
+    matrix: sparse.csr_array
+    row_lower: Array
+    row_upper: Array
+    lower: Array
+    upper: Array
+    variable_names: tuple[str, ...]
+    row_names: tuple[str, ...]
+    criterion_names: tuple[str, ...]
+    cone: Array | None
+    dual_cone: Array | None
+    name: str
+
+    def __init__(
+        self,
+        criteria: Any,
+        sense: str | Sequence[str] | None = None,
+        A_ub: Any = None,
+        b_ub: Any = None,
+        A_eq: Any = None,
+        b_eq: Any = None,
+        bounds: Any = (0, None),
+        *,
+        constants: Any = None,
+        variable_names: Iterable[str] | None = None,
+        row_names: Iterable[str] | None = None,
+        criterion_names: Iterable[str] | None = None,
+        cone: Any = None,
+        dual_cone: Any = None,
+        name: str = "",
+    ) -> None:
+        criteria = _criteria(criteria)
+        n = criteria.shape[1]
+        inequalities, ceiling = _rows(A_ub, b_ub, n, "ub")
+        equalities, level = _rows(A_eq, b_eq, n, "eq")
+        self._fill(
+            criteria,
+            sense,
+            sparse.vstack([inequalities, equalities], format="csr") if len(level) else inequalities,
+            np.concatenate([np.full(len(ceiling), -np.inf), level]),
+            np.concatenate([ceiling, level]),
+            *_bounds(bounds, n),
+            constants=constants,
+            variable_names=variable_names,
+            row_names=row_names,
+            criterion_names=criterion_names,
+            cone=cone,
+            dual_cone=dual_cone,
+            name=name,
+        )
+
+    @classmethod
+    def from_rows(
+        cls,
+        criteria: Any,
+        sense: str | Sequence[str],
+        matrix: Any,
+        row_lower: Any,
+        row_upper: Any,
+        lower: Any,
+        upper: Any,
+        **details: Any,
+    ) -> Self:
+        """Build a problem from two-sided rows, with ±inf for a missing side. Keywords are those of `Problem`."""
+        criteria = _criteria(criteria)
+        n = criteria.shape[1]
+        matrix = as_matrix(matrix, n, "matrix")
+        problem = cls.__new__(cls)
+        problem._fill(
+            criteria,
+            sense,
+            matrix,
+            as_limits(row_lower, matrix.shape[0], "row_lower", "row"),
+            as_limits(row_upper, matrix.shape[0], "row_upper", "row"),
+            as_limits(lower, n, "lower", "variable"),
+            as_limits(upper, n, "upper", "variable"),
+            **details,
+        )
+        return problem
+
+    def _fill(
+        self,
+        criteria: Array,
+        sense: str | Sequence[str] | None,
+        matrix: sparse.csr_array,
+        row_lower: Array,
+        row_upper: Array,
+        lower: Array,
+        upper: Array,
+        *,
+        constants: Any = None,
+        variable_names: Iterable[str] | None = None,
+        row_names: Iterable[str] | None = None,
+        criterion_names: Iterable[str] | None = None,
+        cone: Any = None,
+        dual_cone: Any = None,
+        name: str = "",
+    ) -> None:
+        p, n = criteria.shape
+        if cone is not None and dual_cone is not None:
+            raise InputError("give cone or dual_cone, not both")
+        for part in (matrix.data, matrix.indices, matrix.indptr):
+            frozen(part)
+        vars(self).update(
+            criteria=frozen(criteria),
+            constants=frozen(np.zeros(p) if constants is None else as_vector(constants, p, "constants", "criterion")),
+            sense=_senses(sense, p),
+            matrix=matrix,
+            row_lower=frozen(row_lower),
+            row_upper=frozen(row_upper),
+            lower=frozen(lower),
+            upper=frozen(upper),
+            variable_names=as_names(variable_names, n, "x", "variable_names"),
+            row_names=as_names(row_names, matrix.shape[0], "r", "row_names"),
+            criterion_names=as_names(criterion_names, p, "f", "criterion_names"),
+            cone=_generators(cone, p, "cone"),
+            dual_cone=_generators(dual_cone, p, "dual_cone"),
+            name=str(name),
+        )
+        _require_reachable(lower, upper, self.variable_names, "variable")
+        _require_reachable(row_lower, row_upper, self.row_names, "row")
+
+    def __setattr__(self, name: str, _: object = None) -> NoReturn:
+        raise AttributeError(f"a Problem is immutable; build a new one to change {name!r}")
+
+    __delattr__ = __setattr__
+
+    def __repr__(self) -> str:
+        (p, n), m = self.criteria.shape, self.matrix.shape[0]
+        return f"<Problem{f' {self.name!r}' if self.name else ''}: {p} criteria, {m} rows, {n} variables>"
+
+    def outcomes(self, x: Any) -> Array:
+        """Return the value of each criterion at x."""
+        return self.criteria @ as_vector(x, len(self.lower), "x", "variable") + self.constants
+
+
+def signs(problem: Problem) -> Array:
+    """Return +1 for each criterion that is maximised and −1 for each that is minimised."""
+    return np.array([1.0 if word == "max" else -1.0 for word in problem.sense])
+
+
+def fingerprint(problem: Problem) -> str:
+    """Return a digest of the numbers in a problem, which stored results and checkpoints carry. Names do not count."""
+    matrix = problem.matrix
+    parts = [problem.criteria, problem.constants, signs(problem), matrix.data, matrix.indices, matrix.indptr]
+    parts += [problem.row_lower, problem.row_upper, problem.lower, problem.upper]
+    parts += [np.empty(0) if cone is None else cone for cone in (problem.cone, problem.dual_cone)]
+    digest = hashlib.sha256()
+    for part in parts:
+        digest.update(repr(part.shape).encode())
+        digest.update((part + 0.0).astype("<f8").tobytes())  # adding 0.0 turns −0.0 into 0.0
+    return digest.hexdigest()
+
+
+def _criteria(values: Any) -> Array:
+    criteria = np.atleast_2d(as_floats(values, "criteria"))
+    if criteria.ndim != 2 or not criteria.size:
+        raise InputError(
+            f"criteria has shape {criteria.shape}, but needs a row per criterion and a column per variable"
+        )
+    require_finite(criteria, "criteria")
+    return criteria
+
+
+def _senses(sense: str | Sequence[str] | None, count: int) -> tuple[str, ...]:
+    if not isinstance(sense, Iterable):
+        raise InputError(f"sense is required: 'max' or 'min', or one such word per criterion; got {sense!r}")
+    words = [sense] * count if isinstance(sense, str) else list(sense)
+    if len(words) != count:
+        raise InputError(f"sense has {len(words)} words, but there are {count} criteria")
+    for word in words:
+        if not isinstance(word, str) or word.lower() not in _SENSES:
+            raise InputError(f"sense {word!r} is neither 'max' nor 'min'")
+    return tuple(_SENSES[word.lower()] for word in words)
+
+
+def _rows(matrix: Any, rhs: Any, columns: int, kind: str) -> tuple[sparse.csr_array, Array]:
+    if (matrix is None) != (rhs is None):
+        given, missing = ("b", "A") if matrix is None else ("A", "b")
+        raise InputError(f"{given}_{kind} is given without {missing}_{kind}")
+    rows = as_matrix(matrix, columns, f"A_{kind}")
+    return rows, as_limits([] if rhs is None else rhs, rows.shape[0], f"b_{kind}", f"row of A_{kind}")
+
+
+def _bounds(bounds: Any, count: int) -> tuple[Array, Array]:
+    if hasattr(bounds, "lb"):  # scipy.optimize.Bounds
+        bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
+    given = (0, None) if bounds is None else bounds
+    pairs = as_floats(given, "bounds")
+    if pairs.shape not in ((2,), (1, 2), (count, 2)):
+        raise InputError(f"bounds has shape {pairs.shape}, but needs one (lower, upper) pair or {count} of them")
+    missing = np.equal(np.array(given, dtype=object), np.array(None))
+    pairs = np.where(missing, [-np.inf, np.inf], pairs)
+    require_finite(pairs, "bounds", allow_infinite=True)
+    lower, upper = (as_limits(side, count, "bounds", "variable") for side in np.broadcast_to(pairs, (count, 2)).T)
+    return lower, upper
+
+
+def _require_reachable(lower: Array, upper: Array, names: Sequence[str], what: str) -> None:
+    for k in np.flatnonzero((lower == np.inf) | (upper == -np.inf)):
+        raise InputError(f"{what} {names[k]!r} must lie between {lower[k]} and {upper[k]}, which no number does")
+
+
+def _generators(values: Any, count: int, what: str) -> Array | None:
+    if values is None:
+        return None
+    generators = as_floats(values, what)
+    if generators.ndim != 2 or generators.shape[0] != count:
+        raise InputError(f"{what} has shape {generators.shape}, but needs {count} rows, with one generator per column")
+    require_finite(generators, what)
+    size = np.abs(generators).max(axis=1, keepdims=True, initial=0.0)
+    if not size.all() or np.linalg.matrix_rank(generators / size) < count:
+        fault = "has no interior" if what == "cone" else "contains a line"
+        raise InputError(f"the generators of {what} do not span all {count} criteria, so the ordering cone {fault}")
+    return frozen(generators)
