@@ -1,0 +1,114 @@
+"""What the public functions return. All numbers are in the user's units."""
+
+from dataclasses import dataclass, field
+
+from effset.model.arrays import Array, Mask
+from effset.model.clock import Progress, relative_gap
+from effset.model.status import Status
+
+Stats = dict[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The answer of `maximize` or `minimize`.
+
+    `x` is efficient whenever it is given, and `bound` is always valid. `weights` certifies the efficiency: x optimises
+    the sum of the criteria, each taken in its own sense, with these weights. `history` holds the moments at which
+    value or bound moved.
+    """
+
+    status: Status
+    value: float | None
+    bound: float | None
+    x: Array | None
+    outcomes: Array | None
+    weights: Array | None
+    method: str
+    stats: Stats
+    history: tuple[Progress, ...] = field(default=(), repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.value, self.bound)
+
+
+@dataclass(frozen=True, eq=False)
+class NadirResult:
+    """The answer of `nadir`, one entry per criterion. Entries that are not known are NaN.
+
+    `nadir[i]` is the worst value of criterion i that an efficient point, `points[i]`, is known to attain. No efficient
+    point is worse than `bound[i]`, and `proved[i]` says that the two meet. `payoff_estimate` is the worst value in the
+    lexicographic payoff table.
+    """
+
+    status: Status
+    ideal: Array
+    nadir: Array
+    bound: Array
+    proved: Mask
+    points: Array = field(repr=False)
+    payoff_estimate: Array
+    method: str
+    stats: Stats
+
+
+@dataclass(frozen=True, eq=False)
+class RangesResult:
+    """The answer of `ranges`, one entry per item. Entries that are not known are NaN.
+
+    Efficient points attain `least` and `greatest`, and none lies outside `lower_bound` to `upper_bound`. `proved` says
+    that both ends meet their bounds, and `fixed` that the item is proved to be the same at every efficient point.
+    """
+
+    status: Status
+    names: tuple[str, ...]
+    least: Array
+    greatest: Array
+    lower_bound: Array
+    upper_bound: Array
+    proved: Mask
+    fixed: Mask
+    method: str
+    stats: Stats
+
+
+@dataclass(frozen=True, eq=False)
+class FrontResult:
+    """The answer of `front`: nondominated `vertices` and `directions` in outcome space, one per row.
+
+    `solutions[k]` attains `vertices[k]`. With a tolerance or at a limit, the vertices are some of the front's.
+    """
+
+    status: Status
+    vertices: Array
+    directions: Array
+    solutions: Array = field(repr=False)
+    stats: Stats
+
+
+@dataclass(frozen=True, eq=False)
+class CheckResult:
+    """The answer of `check`.
+
+    `violations` names the constraints that an infeasible point breaks, with the amounts. For a feasible point that is
+    not efficient, `dominating` is a better one, efficient if any point is, and `gains` is what each criterion gains
+    there in its own sense. For an efficient point, `weights` is the certificate.
+    """
+
+    feasible: bool
+    efficient: bool
+    outcomes: Array
+    violations: dict[str, float]
+    dominating: Array | None
+    gains: Array | None
+    weights: Array | None
+
+
+@dataclass(frozen=True, eq=False)
+class PayoffTable:
+    """`table[i, j]` is criterion i at `points[j]`, a best point for criterion j. `estimate` is each row's worst."""
+
+    table: Array
+    points: Array = field(repr=False)
+    estimate: Array
