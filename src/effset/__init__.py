@@ -9,15 +9,30 @@ from typing import Any
 
 __version__ = "0.1.0"
 
-_HOMES = {
-    "Error": "model.errors",
-    "FileError": "model.errors",
-    "InputError": "model.errors",
-    "UnsupportedError": "model.errors",
-    "Problem": "model.problem",
-    "Progress": "model.clock",
-    "Status": "model.status",
+_MODULES = {
+    "model.problem": ["Problem"],
+    "model.objectives": ["Concave", "Convex", "Distance", "Nondecreasing", "QuasiConvex"],
+    "model.results": ["CheckResult", "FrontResult", "NadirResult", "PayoffTable", "RangesResult", "Result"],
+    "model.status": ["Status"],
+    "model.clock": ["Progress"],
+    "model.errors": ["Error", "FileError", "InputError", "UnsupportedError"],
+    "driver.optimize": ["maximize", "minimize"],
+    "analysis.basics": ["check", "gap_function", "ideal", "is_efficient", "payoff_table", "project"],
+    "analysis.nadir": ["nadir"],
+    "analysis.ranges": ["ranges"],
+    "analysis.front": ["front"],
+    "flow.network": ["Network"],
+    "flow.solve": ["FlowResult", "min_maximal_flow"],
+    "io.models": ["read", "write"],
+    "io.networks": ["read_network"],
+    "io.pyomo": ["from_pyomo"],
+    "io.pulp": ["from_pulp"],
+    "io.cvxpy": ["from_cvxpy"],
+    "io.results": ["verify"],
+    "report.figures": ["figures"],
+    "report.page": ["write_report"],
 }
+_HOMES = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = sorted(_HOMES)
 
 
