@@ -1,0 +1,111 @@
+"""Reading what the command line names: the model, objectives and points."""
+
+import os
+import re
+from pathlib import Path
+
+import effset
+from effset.cli.sheets import unguarded
+from effset.io.records import Question
+from effset.io.values import read_values
+from effset.model.arrays import Array
+from effset.model.errors import InputError
+from effset.model.expression import as_linear, as_point
+from effset.model.objectives import Distance, Space
+from effset.model.problem import Problem
+
+Point = dict[str, float] | list[float]
+
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_PAIR = re.compile(rf"\s*([^=]+)=\s*({_NUMBER})\s*(?:[,;]|$)")
+_POINT_FORMS = "a point is a CSV file, name=value,name=value or numbers separated by commas, with decimal points"
+
+
+class Reader:
+    """Reads a model and what refers to it. `files` lists all that were read, so that none is overwritten."""
+
+    def __init__(self, model: Path, relax: bool, format: str | None, encoding: str | None) -> None:
+        self.problem: Problem = effset.read(model, relax=relax, format=format, encoding=encoding)
+        self.encoding = encoding
+        self.files = [model]
+
+    def question(
+        self, verb: str, text: str, *, norm: str | None, weights: str | None, space: str | None, weak: bool, gap: float
+    ) -> tuple[Question, str]:
+        """Return what `--VERB TEXT` asks, and the same in words."""
+        sense, extreme = ("max", "greatest") if verb in ("maximize", "farthest") else ("min", "least")
+        objective: Distance | str | dict[str, float]
+        if verb in ("nearest", "farthest"):
+            objective = self._distance(text, float(norm or 2), weights, space)
+            kind = f"{'weighted ' if weights else ''}{objective.norm:g}-norm of the {objective.space}"
+            what = f"distance from {text.removeprefix('@')} ({kind})"
+        elif (norm, weights, space) != (None, None, None):
+            raise InputError(f"--norm, --weights and --space go with --nearest or --farthest, not with --{verb}")
+        else:
+            objective = self._objective(text)
+            what = f"value of {'the objective in ' + text[1:] if text.startswith('@') else text.strip()}"
+        return Question("solve", sense, objective, weak, gap), f"the {extreme} {what}"
+
+    def plan(self, text: str) -> Array:
+        return as_point(self._point(text), self.problem.variable_names, "the plan", "variable")
+
+    def _objective(self, text: str) -> str | dict[str, float]:
+        objective = self._table(text[1:]) if text.startswith("@") else text
+        try:
+            as_linear(self.problem, objective)
+        except InputError as error:
+            hint = f"; to read that file, write @{text}" if os.path.isfile(text) else ""
+            raise InputError(f"{text[1:]}: {error}" if text.startswith("@") else f"{error}{hint}") from None
+        return objective
+
+    def _distance(self, text: str, norm: float, weights: str | None, space: str | None) -> Distance:
+        target, factors = self._point(text), None if weights is None else self._point(weights)
+        where: Space = "outcomes" if (space or self._space_of(target)) == "outcomes" else "variables"
+        problem = self.problem
+        names, per = (
+            (problem.criterion_names, "criterion") if where == "outcomes" else (problem.variable_names, "variable")
+        )
+        as_point(target, names, "the point", per, default=0.0)
+        if factors is not None:
+            as_point(factors, names, "--weights", per, default=1.0)
+        return Distance(target, norm, factors, space=where)
+
+    def _space_of(self, point: Point) -> Space:
+        """Take the space that fits the point's names or length better; in a tie, the variables."""
+        variables, criteria = self.problem.variable_names, self.problem.criterion_names
+        if isinstance(point, dict):
+            return "outcomes" if len(point.keys() & criteria) > len(point.keys() & variables) else "variables"
+        return "outcomes" if len(criteria) == len(point) != len(variables) else "variables"
+
+    def _point(self, text: str) -> Point:
+        if text.startswith("@"):
+            return self._table(text[1:])
+        words = re.split(r"\s*[,;]\s*|\s+", text.strip().strip("[]()").strip())
+        if all(re.fullmatch(_NUMBER, word) for word in words):
+            if ";" in text and "," in text:
+                raise InputError(f"{text!r} has both commas and semicolons: {_POINT_FORMS}")
+            return [float(word) for word in words]
+        if os.path.exists(text):
+            return self._table(text)
+        if "=" in text:
+            return _pairs(text.strip())
+        raise InputError(f"{text!r} is neither a file nor a point: {_POINT_FORMS}")
+
+    def _table(self, name: str) -> dict[str, float]:
+        self.files.append(Path(name).expanduser())  # the shell leaves the ~ of @~/costs.csv alone
+        values = read_values(self.files[-1], encoding=self.encoding)
+        return unguarded(values, self.problem.variable_names + self.problem.criterion_names)
+
+
+def _pairs(text: str) -> dict[str, float]:
+    """Read name=value pairs. A name may hold commas, as x[1,2] does."""
+    values: dict[str, float] = {}
+    at = 0
+    while at < len(text):
+        if not (pair := _PAIR.match(text, at)):
+            raise InputError(f"cannot read the point {text!r} at character {at + 1}: {_POINT_FORMS}")
+        name = pair[1].strip()
+        if name in values:
+            raise InputError(f"the point {text!r} gives {name!r} twice")
+        values[name], at = float(pair[2]), pair.end()
+    return values

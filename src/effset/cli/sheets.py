@@ -1,0 +1,68 @@
+"""Results as CSV, with names that a spreadsheet takes as text."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from effset.model.arrays import Array
+from effset.model.problem import Problem
+from effset.model.results import FrontResult, NadirResult, RangesResult, Result
+from effset.report.words import printable
+
+# A spreadsheet that splits at semicolons would start a cell in the middle of the name `a;=b`.
+_BEFORE_FORMULA = re.compile(r"""(?:^|(?<=;))(?=[\s'"]*[-=+@＝＋－＠])""")
+
+
+def guarded(name: str) -> str:
+    """Put an apostrophe before a name that a spreadsheet would run as a formula, and escape control characters."""
+    return _BEFORE_FORMULA.sub("'", printable(name))
+
+
+def unguarded(values: dict[str, float], names: Sequence[str]) -> dict[str, float]:
+    """Undo `guarded`, so that a plan that was written can be read again."""
+    if values.keys() <= set(names):
+        return values
+    originals = {guarded(name): name for name in names}
+    restored = {originals.get(name, name): value for name, value in values.items()}
+    return restored if len(restored) == len(values) else values
+
+
+def plan(problem: Problem, x: Array) -> str:
+    return _csv(["name", "value"], zip(problem.variable_names, x.tolist(), strict=True))
+
+
+def sheet(problem: Problem, result: Result | NadirResult | RangesResult | FrontResult) -> str | None:
+    """Return a result's main table, or None for a search that found no plan."""
+    if isinstance(result, Result):
+        return None if result.x is None else plan(problem, result.x)
+    if isinstance(result, NadirResult):
+        return _columns(problem.criterion_names, result, "ideal", "nadir", "bound", "proved", "payoff_estimate")
+    if isinstance(result, RangesResult):
+        return _columns(result.names, result, "least", "greatest", "lower_bound", "upper_bound", "proved", "fixed")
+    blank = [math.nan] * len(problem.variable_names)
+    vertices = (["vertex", *y.tolist(), *x.tolist()] for y, x in zip(result.vertices, result.solutions, strict=True))
+    directions = (["direction", *direction.tolist(), *blank] for direction in result.directions)
+    return _csv(["kind", *problem.criterion_names, *problem.variable_names], vertices, directions)
+
+
+def _columns(names: Sequence[str], result: object, *fields: str) -> str:
+    return _csv(["name", *fields], zip(names, *(getattr(result, field).tolist() for field in fields), strict=True))
+
+
+def _csv(header: Sequence[str], *blocks: Iterable[Sequence[Any]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    for rows in ([header], *blocks):
+        writer.writerows(map(_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def _cell(value: str | float) -> str | float:
+    if isinstance(value, str):
+        return guarded(value)
+    if isinstance(value, bool):
+        return value
+    return "" if math.isnan(value) else value + 0.0

@@ -1,0 +1,95 @@
+"""The commands that need no search: check, verify and convert."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import effset
+from effset.cli import options
+from effset.cli.paths import require_writable
+from effset.cli.process import NOT_PROVED, PROVED, compile_kernels, emit, nothing_to_lose, tell
+from effset.report.words import printable
+
+
+def check(
+    model: options.Model,
+    point: Annotated[
+        str, typer.Argument(metavar="POINT", help="The plan: a CSV file, name=value,... or a list of numbers.")
+    ],
+    weak: options.Weak = False,
+    tolerance: Annotated[
+        float, typer.Option(metavar="SHARE", callback=options.nonnegative, help="Ignore smaller violations and gains.")
+    ] = 1e-6,
+    as_json: options.Json = False,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save the better plan, if any, as CSV.")
+    ] = None,
+    relax: options.Relax = False,
+    format: options.Format = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Say whether a plan is efficient, and find a better one if it is not.
+
+    Exit status: 0 if the plan is efficient, 1 if it is dominated or infeasible.
+    """
+    with nothing_to_lose():
+        from effset.cli import answers, inputs, sheets, summaries
+        from effset.io.records import names_of
+        from effset.io.text import write_atomically
+
+        reader = inputs.Reader(model, relax, format, encoding)
+        problem, plan = reader.problem, reader.plan(point)
+        require_writable(reader.files, output=output)
+    compile_kernels()
+    result = effset.check(problem, plan, weak=weak, tolerance=tolerance)
+    answers.show(result, summaries.check(problem, plan, result, weak), as_json, names_of(problem))
+    if output and result.dominating is None:
+        tell(f"There is no better plan to write to {output}.")
+    elif output:
+        write_atomically(output, sheets.plan(problem, result.dominating))
+        tell(f"Wrote {output}.")
+    raise typer.Exit(PROVED if result.efficient else NOT_PROVED)
+
+
+def verify(
+    model: options.Model,
+    result: Annotated[Path, typer.Argument(metavar="RESULT", help="A JSON file that --output wrote.")],
+    as_json: options.Json = False,
+    relax: options.Relax = False,
+    format: options.Format = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Recheck a saved result: feasibility, value and efficiency.
+
+    It does not repeat the search, and so does not recheck the global bound. Exit status: 0 if every check passes, 1 if
+    one fails or the file holds no plan.
+    """
+    with nothing_to_lose():
+        from effset.cli import answers, inputs, summaries
+
+        problem = inputs.Reader(model, relax, format, encoding).problem
+    compile_kernels()
+    verification = effset.verify(problem, result)
+    answers.show(verification, summaries.verification(problem, verification), as_json)
+    raise typer.Exit(PROVED if verification.passed else NOT_PROVED)
+
+
+def convert(
+    model: options.Model,
+    target: Annotated[Path, typer.Argument(metavar="TARGET", help="The file to write: .vlp, .mop or .lp.")],
+    to: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The target's format, if its file name does not say.")
+    ] = None,
+    relax: options.Relax = False,
+    format: options.Format = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Write a model in another format, and say what that cannot hold."""
+    with nothing_to_lose():
+        from effset.cli import inputs
+
+        require_writable([model], target=target)
+        problem = inputs.Reader(model, relax, format, encoding).problem
+    notes = effset.write(problem, target, format=to)
+    emit("".join(f"{printable(line)}\n" for line in [f"Wrote {target}.", *(f"note: {note}" for note in notes)]))

@@ -1,0 +1,157 @@
+"""The figures that suit any number of criteria: profiles, ranges and the bounds over time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from effset.model.arrays import Array
+from effset.model.problem import signs
+from effset.model.results import NadirResult, Result
+from effset.report import style
+from effset.report.scene import Scene
+from effset.report.style import ANSWER, FRONT, GRID, INK, MISS, MUTED, Figure, Trace
+from effset.report.tables import SAME_VALUE, payoff_miss
+from effset.report.words import number
+
+MAX_PROFILES = 400
+CROWDED = 9  # criteria whose names and numbers no longer fit side by side
+OVERHANG = 0.15  # of a range: how far a bar without end is drawn beyond it
+LABEL_DIGITS = 4
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Each criterion from the best finite value seen, at 0, to the worst, at 1."""
+
+    best: Array
+    worst: Array
+
+    @classmethod
+    def of(cls, scene: Scene) -> "Scale":
+        sign, extremes = signs(scene.problem), scene.extremes
+        marks = [extremes.ideal, extremes.nadir, extremes.payoff_estimate] if extremes else []
+        seen = np.vstack([scene.vertices, *marks, *([] if scene.outcomes is None else [scene.outcomes])]) * sign
+        seen[~np.isfinite(seen)] = np.nan
+        return cls(np.fmax.reduce(seen) * sign, np.fmin.reduce(seen) * sign)
+
+    def place(self, values: Array) -> Array:
+        span = self.worst - self.best
+        flat = np.abs(span) <= SAME_VALUE * np.abs(self.best)
+        places = (values - self.best) / np.where(flat, 1.0, span)
+        return np.where(flat & np.isfinite(values), 0.0, places)
+
+
+def profiles(scene: Scene) -> Figure:
+    """Parallel coordinates, drawn as plain lines so that one plan can stand out."""
+    names, scale, p = scene.problem.criterion_names, Scale.of(scene), len(scene.problem.sense)
+    picks = np.linspace(0, len(scene.vertices) - 1, min(MAX_PROFILES, len(scene.vertices))).astype(int)
+    look = {"opacity": min(0.6, max(0.1, 2.5 / np.sqrt(len(picks)))), "line": {"color": FRONT, "width": 1.2}}
+    look |= {"mode": "lines", "name": "vertices of the front", "legendgroup": "front", "hoverinfo": "skip"}
+    traces = [{"y": scale.place(scene.vertices[k]).tolist(), "showlegend": bool(k == 0), **look} for k in picks]
+    if scene.outcomes is not None:
+        traces.append(_answer(scene, scene.outcomes, y=scale.place(scene.outcomes).tolist(), mode="lines+markers"))
+    angle = -60 if p >= 2 * CROWDED else 0
+    ends = [
+        _note(number(end[i], 3 if p > CROWDED else LABEL_DIGITS), i, y, yanchor=side, yshift=shift, textangle=angle)
+        for end, y, side, shift in ((scale.best, 0, "bottom", 6), (scale.worst, 1, "top", -6))
+        for i in range(p)
+    ]
+    axes = [{"type": "line", "x0": i, "x1": i, "y0": 0, "y1": 1, "layer": "below"} for i in range(p)]
+    return style.figure(
+        traces,
+        440,
+        xaxis={**_named_axis(names), "showgrid": False, "range": [-0.35, p - 0.65]},
+        yaxis={**_quality_axis("best", "worst"), "range": [1.14, -0.14]},
+        annotations=ends,
+        shapes=[axis | {"line": {"color": MUTED, "width": 1}} for axis in axes],
+    )
+
+
+def ranges(scene: Scene, extremes: NadirResult) -> Figure:
+    """One bar per criterion from its ideal to its nadir value, with the part that the payoff table misses."""
+    names, scale, p = scene.problem.criterion_names, Scale.of(scene), len(scene.problem.sense)
+    sign = signs(scene.problem)
+
+    def place(values: Array) -> Array:
+        endless = np.where(values * sign > 0, -OVERHANG, 1 + OVERHANG)
+        return np.where(np.isinf(values), endless, np.minimum(scale.place(values), 1 + OVERHANG))
+
+    start, end = place(extremes.ideal), place(extremes.nadir)
+    estimate = np.where(payoff_miss(scene.problem, extremes) > 0, place(extremes.payoff_estimate), end)
+    limit = np.where(extremes.proved, end, np.where(np.isnan(extremes.bound), 1 + OVERHANG, place(extremes.bound)))
+    traces = [
+        *_bars("efficient plans", start, estimate, "#a9c8e8", "from the ideal", extremes.ideal),
+        *_bars("missed by the payoff table", estimate, end, MISS, "beyond its estimate", extremes.payoff_estimate),
+        *_bars("not ruled out", end, limit, GRID, "up to the bound", extremes.bound),
+    ]
+    if scene.outcomes is not None:
+        traces.append(
+            _answer(scene, scene.outcomes, x=place(scene.outcomes).tolist(), y=list(range(p)), mode="markers")
+        )
+    notes = [
+        _note(number(values[i], LABEL_DIGITS), places[i], i, xanchor=side, xshift=shift)
+        for values, places, side, shift in ((extremes.ideal, start, "right", -9), (extremes.nadir, end, "left", 9))
+        for i in np.flatnonzero(np.isfinite(places)).tolist()
+    ]
+    reach = [np.fmin.reduce(start, initial=0.0) - OVERHANG, np.fmax.reduce(end, initial=1.0) + OVERHANG]
+    return style.figure(
+        traces,
+        90 + p * (44 if p < CROWDED else 28),
+        xaxis={**_quality_axis("best", "worst"), "range": reach},
+        yaxis={**_named_axis(names), "showgrid": False, "range": [p - 0.5, -0.5]},
+        barmode="overlay",
+        annotations=notes,
+    )
+
+
+def bounds(result: Result) -> Figure | None:
+    """The incumbent and the bound against time, or None if neither was ever known."""
+    moments = [(step.seconds, step.value, step.bound) for step in result.history]
+    moments.append((result.stats.get("seconds", 0.0), result.value, result.bound))
+    seconds, value, bound = np.array(moments, dtype=float).T
+    traces = [
+        {
+            "x": seconds[known].tolist(),
+            "y": values[known].tolist(),
+            "name": name,
+            "mode": "lines+markers" if known.sum() < 50 else "lines",
+            "line": {"shape": "hv", "color": colour, "width": 2.5, "dash": dash},
+        }
+        for name, values, colour, dash in (("best plan so far", value, ANSWER, "solid"), ("bound", bound, INK, "dot"))
+        if (known := np.isfinite(values)).any()
+    ]
+    x = {**style.AXIS, "title": {"text": "seconds", "standoff": 10}, "rangemode": "tozero"}
+    y = {**style.AXIS, "title": {"text": "objective", "standoff": 10}}
+    return style.figure(traces, 320, xaxis=x, yaxis=y) if traces else None
+
+
+def _answer(scene: Scene, outcomes: Array, **position: object) -> Trace:
+    labels = [style.hover([name], outcomes[[i]]) for i, name in enumerate(scene.problem.criterion_names)]
+    marker = {"size": 13, "color": ANSWER, "line": {"color": "white", "width": 2}}
+    look = {"marker": marker, "line": {"color": ANSWER, "width": 3.5}, "hovertext": labels, "hoverinfo": "text"}
+    return {"name": style.ANSWER_NAME, **position, **look}
+
+
+def _bars(name: str, start: Array, end: Array, colour: str, words: str, values: Array) -> list[Trace]:
+    rows = np.flatnonzero(end > start)
+    bar = {"type": "bar", "orientation": "h", "width": 0.42, "name": name, "marker": {"color": colour}}
+    bar |= {"y": rows.tolist(), "base": start[rows].tolist(), "x": (end - start)[rows].tolist()}
+    bar |= {"hovertext": [f"{name}: {words}, {number(values[i])}" for i in rows], "hoverinfo": "text"}
+    return [bar] if len(rows) else []
+
+
+def _note(words: str, x: float, y: float, **placing: object) -> Trace:
+    return {"text": words, "x": x, "y": y, "showarrow": False, "font": {"size": 12, "color": MUTED}, **placing}
+
+
+def _named_axis(names: tuple[str, ...]) -> Trace:
+    return {
+        **style.AXIS,
+        "tickvals": list(range(len(names))),
+        "ticktext": list(map(style.text, names)),
+        "fixedrange": True,
+    }
+
+
+def _quality_axis(*ends: str) -> Trace:
+    return {**style.AXIS, "tickvals": [0, 1], "ticktext": ends, "tickfont": {"color": MUTED}, "fixedrange": True}

@@ -1,0 +1,44 @@
+"""The report's figures, for use in a notebook or a page of one's own."""
+
+import numpy as np
+
+from effset.model.errors import import_extra
+from effset.model.problem import Problem
+from effset.model.results import NadirResult, Result
+from effset.report import REPORT_SECONDS, charts, fronts
+from effset.report.scene import Scene, survey
+from effset.report.style import Figure
+from effset.report.verdicts import coverage
+
+
+def figures(
+    problem: Problem, result: Result | NadirResult, *, time_limit: float | None = REPORT_SECONDS
+) -> dict[str, Figure]:
+    """Return Plotly figures of a result by name. Those that have nothing to show are left out.
+
+    "front" is the front of two or three criteria, "profiles" parallel coordinates for three or more, "ranges" each
+    criterion from ideal to nadir, and "bounds" the search over time. Finding the front and the nadir point takes up to
+    `time_limit` seconds; a figure of a partial front says so.
+    """
+    import_extra("plotly", "report")
+    scene = survey(problem, result, time_limit)
+    drawn = draw(scene)
+    if scene.front and (caveat := coverage(scene.front, scene.tolerance)):
+        for name in drawn.keys() & {"front", "profiles"}:
+            place = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "yanchor": "bottom", "showarrow": False}
+            drawn[name].add_annotation(text=caveat, font_size=11, **place)
+    return drawn
+
+
+def draw(scene: Scene) -> dict[str, Figure]:
+    drawn, p = {}, len(scene.problem.sense)
+    if scene.front and len(scene.vertices):
+        if p in (2, 3):
+            drawn["front"] = (fronts.curve if p == 2 else fronts.surface)(scene, scene.front)
+        if p >= 3:
+            drawn["profiles"] = charts.profiles(scene)
+    if scene.extremes and not np.isnan(scene.extremes.nadir).all():
+        drawn["ranges"] = charts.ranges(scene, scene.extremes)
+    if scene.answer and (bounds := charts.bounds(scene.answer)) is not None:
+        drawn["bounds"] = bounds
+    return drawn

@@ -1,0 +1,97 @@
+"""The front itself: a curve for two criteria, a surface for three."""
+
+from typing import Any
+
+import numpy as np
+
+from effset.model.arrays import Array
+from effset.model.problem import signs
+from effset.model.results import FrontResult
+from effset.report import style
+from effset.report.scene import MAX_VERTICES, Scene
+from effset.report.style import ANSWER, FRONT, INK, MUTED, Figure, Trace
+from effset.report.surface import faces
+
+RAY_LENGTH = 0.35  # of the picture
+MANY_VERTICES = 60
+
+
+def curve(scene: Scene, front: FrontResult) -> Figure:
+    vertices = front.vertices[np.argsort(front.vertices[:, 0])]
+    joined = _usual_order(scene)
+    traces = [_points(scene, vertices, "Pareto front", 7 if len(vertices) < MANY_VERTICES else 3, FRONT)]
+    traces[0] |= {"mode": "lines+markers" if joined else "markers", "line": {"color": FRONT, "width": 2.5}}
+    if joined and len(front.directions):
+        traces.append(_lines(_rays(vertices, front.directions), "continues without end", dash="dot", width=2.5))
+    x, y = ({**style.AXIS, "title": {"text": title, "standoff": 12}} for title in _titles(scene))
+    return style.figure(traces + _landmarks(scene, 15), 460, xaxis=x, yaxis=y)
+
+
+def surface(scene: Scene, front: FrontResult) -> Figure:
+    vertices, sign = front.vertices[:MAX_VERTICES], signs(scene.problem)
+    traces = [_points(scene, vertices, "Pareto front", 3.5 if len(vertices) < MANY_VERTICES else 1.5, FRONT)]
+    if _usual_order(scene):
+        triangles, edges = faces(vertices * sign, front.directions * sign)
+        traces.append(_lines(vertices[edges], "edges", width=3 if len(vertices) < MANY_VERTICES else 1.5))
+        traces[-1]["showlegend"] = False
+        if len(triangles):
+            mesh = {"type": "mesh3d", "color": "#7fb0e3", "opacity": 0.7, "flatshading": True, "hoverinfo": "skip"}
+            mesh["lighting"] = {"ambient": 0.75, "diffuse": 0.45, "specular": 0, "facenormalsepsilon": 0}
+            traces.append(mesh | _coordinates(vertices) | dict(zip("ijk", triangles.T.tolist(), strict=True)))
+    axis = {"gridcolor": "#cfd6de", "zeroline": False, "showspikes": False, "nticks": 5, "tickfont": {"size": 11}}
+    axis |= {"showbackground": True, "backgroundcolor": "#f4f6f8"}
+    axes = {f"{c}axis": {**axis, "title": {"text": title}} for c, title in zip("xyz", _titles(scene), strict=True)}
+    eye = dict(zip("xyz", (sign * [1.75, 1.15, 0.75]).tolist(), strict=True))  # from the side of the ideal point
+    view = {**axes, "aspectmode": "cube", "camera": {"eye": eye, "center": {"z": -0.12}}}
+    return style.figure(traces + _landmarks(scene, 8), 580, scene=view, margin={"l": 0, "r": 0, "t": 30, "b": 0})
+
+
+def _usual_order(scene: Scene) -> bool:
+    """Under a cone, other faces join the vertices than those drawn here."""
+    return scene.problem.cone is None and scene.problem.dual_cone is None
+
+
+def _titles(scene: Scene) -> list[str]:
+    problem = scene.problem
+    return [f"{style.text(name)} ({sense})" for name, sense in zip(problem.criterion_names, problem.sense, strict=True)]
+
+
+def _landmarks(scene: Scene, size: float) -> list[Trace]:
+    traces = []
+    if extremes := scene.extremes:
+        if np.isfinite(extremes.ideal).all():
+            traces.append(_points(scene, extremes.ideal[None], "ideal", 0.65 * size, INK, symbol="diamond-open"))
+        if extremes.proved.all() and np.isfinite(extremes.nadir).all():
+            traces.append(_points(scene, extremes.nadir[None], "nadir", 0.65 * size, MUTED, symbol="square-open"))
+    if scene.outcomes is not None:
+        outline = {"color": "white", "width": 2}
+        traces.append(_points(scene, scene.outcomes[None], style.ANSWER_NAME, size, ANSWER, line=outline))
+    return traces
+
+
+def _rays(vertices: Array, directions: Array) -> Array:
+    """Return a segment for each direction, from the end of the curve that it leaves."""
+    span = np.ptp(vertices, axis=0) if len(vertices) > 1 else np.abs(directions).max(axis=0)
+    steps = RAY_LENGTH * directions / np.abs(directions / np.where(span > 0, span, 1.0)).max(axis=1, keepdims=True)
+    starts = vertices[np.where(directions[:, 0] > 0, -1, 0)]
+    return np.stack([starts, starts + steps], axis=1)
+
+
+def _coordinates(points: Array) -> Trace:
+    return dict(zip("xyz", points.T.tolist(), strict=False))
+
+
+def _scatter(points: Array, name: str) -> Trace:
+    return {"type": "scatter" if points.shape[1] == 2 else "scatter3d", "name": name, **_coordinates(points)}
+
+
+def _points(scene: Scene, points: Array, name: str, size: float, colour: str, **marker: Any) -> Trace:
+    labels = [style.hover(scene.problem.criterion_names, point) for point in points]
+    look = {"mode": "markers", "marker": {"size": size, "color": colour, **marker}}
+    return _scatter(points, name) | look | {"hovertext": labels, "hoverinfo": "text"}
+
+
+def _lines(segments: Array, name: str, **line: Any) -> Trace:
+    gaps = np.full((len(segments), 1, segments.shape[2]), np.nan)
+    points = np.concatenate([segments, gaps], axis=1).reshape(-1, segments.shape[2])
+    return _scatter(points, name) | {"mode": "lines", "line": {"color": FRONT, **line}, "hoverinfo": "skip"}

@@ -1,0 +1,149 @@
+"""One HTML page that explains a result and needs no network."""
+
+import html
+from collections.abc import Iterator
+from importlib import resources
+from os import PathLike
+from string import Template
+
+import effset
+from effset.io.text import write_atomically
+from effset.model.errors import import_extra
+from effset.model.problem import Problem, fingerprint
+from effset.model.results import NadirResult, Result
+from effset.model.status import NO_OPTIMUM, Status
+from effset.report import REPORT_SECONDS, charts, tables, verdicts
+from effset.report.figures import draw
+from effset.report.scene import Scene, survey
+from effset.report.style import Figure
+from effset.report.tables import Table
+from effset.report.words import count, label, printable
+
+MAX_ROWS = 2000
+OPEN_ROWS = 12  # a longer list of variables starts folded
+MORE_TIME = "A longer --report-time (time_limit in Python) may show more."
+
+
+def write_report(
+    problem: Problem,
+    result: Result | NadirResult,
+    path: str | PathLike[str],
+    *,
+    goal: str = "",
+    weak: bool = False,
+    time_limit: float | None = REPORT_SECONDS,
+) -> None:
+    """Write an offline page on the result of `maximize`, `minimize` or `nadir`.
+
+    `goal` says in words what was sought, such as "the least use of gas", and `weak` that the weakly efficient set was
+    searched. Finding the front and the nadir point takes up to `time_limit` seconds; the page says if they are partial.
+    """
+    plotly = import_extra("plotly.offline", "report")
+    scene = survey(problem, result, time_limit)
+    lines = verdicts.solve(result, goal, weak) if isinstance(result, Result) else verdicts.nadir(problem, result)
+    drawn = draw(scene)
+    sections = [*_plan(scene), *_front(scene, drawn), *_ranges(scene, drawn), *_search(drawn)]
+    status = result.status
+    page = Template(resources.files("effset.report").joinpath("page.html").read_text("utf-8")).substitute(
+        title=_text(f"{label(problem.name) or 'Model'}: effset report"),
+        size=_text(verdicts.size(problem)),
+        mood="proved" if status == Status.OPTIMAL else "none" if status in NO_OPTIMUM else "open",
+        status=status.replace("_", " "),
+        headline=_text(lines[0]),
+        details=_text(" ".join(lines[1:])),
+        weak=" It is <em>weakly efficient</em> when no other plan is better in every criterion." if weak else "",
+        sections="\n".join(sections),
+        footer=_text(f"effset {effset.__version__}, {verdicts.work(result.stats, result.method)}"),
+        fingerprint=fingerprint(problem)[:16],
+        plotly=plotly.get_plotlyjs() if drawn else "",
+    )
+    write_atomically(path, page)
+
+
+def _front(scene: Scene, drawn: dict[str, Figure]) -> Iterator[str]:
+    front, p = scene.front, len(scene.problem.sense)
+    if p == 1 or scene.extremes is None:
+        return
+    caveat = verdicts.coverage(front, scene.tolerance) if front else "The search for the front was interrupted."
+    parts = [_caveat(caveat)]
+    if front and not caveat:
+        parts.append(_paragraph(f"The whole front has {count(len(front.vertices), 'vertex', 'vertices')}."))
+    if front and len(front.directions):
+        parts.append(_paragraph(f"It continues without end in {count(len(front.directions), 'direction')}."))
+    if "front" in drawn:
+        words = "The outcomes of the efficient plans. " + ("Drag to turn the picture." if p == 3 else "")
+        parts.append(_figure(drawn["front"], words))
+    if "profiles" in drawn:
+        words = "Each line is one efficient plan, and higher is better. Lines that cross show a trade-off."
+        if len(scene.vertices) > charts.MAX_PROFILES:
+            words += f" Only {charts.MAX_PROFILES} of the vertices are drawn."
+        parts.append(_figure(drawn["profiles"], words))
+    yield _section("The trade-offs", *parts)
+
+
+def _ranges(scene: Scene, drawn: dict[str, Figure]) -> Iterator[str]:
+    if (extremes := scene.extremes) is None:
+        return
+    parts = []
+    if scene.answer:
+        first, *others = verdicts.nadir(scene.problem, extremes)
+        parts.append(_caveat("" if extremes.proved.all() else f"Partial ranges. {first}"))
+        parts.append(_paragraph(" ".join(others)))
+    if "ranges" in drawn:
+        words = (
+            "Each bar spans what a criterion takes over the efficient plans. The payoff table estimates the worst "
+            "value from the plans that are best in one criterion each."
+        )
+        parts += [_figure(drawn["ranges"], words), _table(tables.extremes(scene.problem, extremes))]
+    yield _section("From best to worst", *parts)
+
+
+def _plan(scene: Scene) -> Iterator[str]:
+    if scene.answer and scene.answer.x is not None:
+        variables = tables.plan(scene.problem, scene.answer.x)
+        parts = _table(tables.outcomes(scene.problem, scene.answer)), _table(variables, len(variables.rows) > OPEN_ROWS)
+        yield _section("The plan", f'<div class="pair">{"".join(parts)}</div>')
+
+
+def _search(drawn: dict[str, Figure]) -> Iterator[str]:
+    if "bounds" in drawn:
+        words = "No efficient plan does better than the bound. Where the two lines meet, the answer is proved."
+        yield _section("The search", _figure(drawn["bounds"], words))
+
+
+def _text(words: str) -> str:
+    return html.escape(printable(words))
+
+
+def _section(heading: str, *parts: str) -> str:
+    return "\n".join([f"<section>\n<h2>{heading}</h2>", *filter(None, parts), "</section>"])
+
+
+def _paragraph(words: str, kind: str = "plain") -> str:
+    return f'<p class="{kind}">{_text(words)}</p>' if words else ""
+
+
+def _caveat(words: str) -> str:
+    return _paragraph(words and f"{words} {MORE_TIME}", "caveat")
+
+
+def _figure(figure: Figure, caption: str) -> str:
+    data = figure.to_json().replace("<", "\\u003c")  # so that no text can end the script element
+    return (
+        f'<figure><div class="plot" role="img" aria-label="{_text(caption)}"></div>'
+        f'<script type="application/json">{data}</script><figcaption>{_text(caption)}</figcaption></figure>'
+    )
+
+
+def _table(table: Table, folded: bool = False) -> str:
+    def row(cells: list[str], tag: str) -> str:
+        kinds = ("word" if k < table.text_columns else "number" for k in range(len(cells)))
+        parts = (f'<{tag} class="{kind}">{_text(cell)}</{tag}>' for cell, kind in zip(cells, kinds, strict=True))
+        return f"<tr>{''.join(parts)}</tr>\n"
+
+    body = "".join(row(cells, "td") for cells in table.rows[:MAX_ROWS])
+    drawn = f"<table><thead>{row(table.header, 'th')}</thead><tbody>{body}</tbody></table>" if body else ""
+    if folded:
+        shown = f"the first {MAX_ROWS:,} of " if len(table.rows) > MAX_ROWS else ""
+        drawn = f"<details><summary>Show {shown}{len(table.rows):,} nonzero variables</summary>{drawn}</details>"
+    return f'<div class="table">{drawn}{_paragraph(table.note, "note")}</div>'

@@ -1,0 +1,75 @@
+"""Results as tables of text, for the terminal and the page alike. Whoever draws a table escapes its cells."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from effset.model.arrays import Array, Mask
+from effset.model.problem import Problem, signs
+from effset.model.results import CheckResult, NadirResult, Result
+from effset.report.words import count, interval, number, percent
+
+NOISE = 1e-12  # of the largest entry: rounding error, shown as zero
+SAME_VALUE = 1e-6  # of a criterion's size: a payoff estimate this close to the nadir is right
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first `text_columns` columns hold words, and the others numbers."""
+
+    header: list[str]
+    rows: list[list[str]]
+    note: str = ""
+    text_columns: int = 1
+
+
+def beyond_noise(values: Array, reference: Array) -> Mask:
+    return np.abs(values) > NOISE * np.abs(reference).max(initial=0.0)
+
+
+def by_criterion(problem: Problem, columns: Mapping[str, Array | Sequence[str]], note: str = "") -> Table:
+    cells = [[cell if isinstance(cell, str) else number(cell) for cell in column] for column in columns.values()]
+    rows = [list(row) for row in zip(problem.criterion_names, problem.sense, *cells, strict=True)]
+    return Table(["criterion", "goal", *columns], rows, note, text_columns=2)
+
+
+def outcomes(problem: Problem, result: Result | CheckResult) -> Table:
+    columns = {"value": result.outcomes, "weight": result.weights}
+    note = "" if result.weights is None else "With these weights on the criteria, no plan has a better sum."
+    return by_criterion(problem, {name: column for name, column in columns.items() if column is not None}, note)
+
+
+def plan(problem: Problem, x: Array) -> Table:
+    rows = [[problem.variable_names[j], number(x[j])] for j in np.flatnonzero(beyond_noise(x, x))]
+    zeros = len(x) - len(rows)
+    note = f"{count(zeros, 'other variable is', 'other variables are')} zero." if rows else "Every variable is zero."
+    return Table(["variable", "value"], rows, note if zeros else "")
+
+
+def payoff_miss(problem: Problem, result: NadirResult) -> Array:
+    """Return the share of each range, from ideal to nadir, that lies beyond the payoff estimate.
+
+    It is infinite where the nadir is, and NaN where it is not known or the ideal is infinite.
+    """
+    with np.errstate(invalid="ignore", divide="ignore"):
+        miss = signs(problem) * (result.payoff_estimate - result.nadir)
+        span = np.abs(result.ideal - result.nadir)
+        negligible = miss <= SAME_VALUE * np.fmax(np.abs(result.ideal), np.abs(result.payoff_estimate))
+        share = np.where(np.isinf(miss), np.inf, np.where(negligible, 0.0, miss / span))
+    return np.where(np.isfinite(result.ideal), share, np.nan)
+
+
+def extremes(problem: Problem, result: NadirResult) -> Table:
+    worst = [
+        number(value) if proved else interval(*((bound, value) if sense == "max" else (value, bound)))
+        for value, bound, proved, sense in zip(result.nadir, result.bound, result.proved, problem.sense, strict=True)
+    ]
+    columns: dict[str, Array | list[str]] = {"best (ideal)": result.ideal, "worst (nadir)": worst}
+    if not result.proved.all():
+        columns["proved"] = ["yes" if proved else "no" for proved in result.proved]
+    columns["payoff table"] = result.payoff_estimate
+    miss = payoff_miss(problem, result)
+    if (miss > 0).any():
+        columns["range missed"] = [percent(share) if share > 0 else "" for share in miss]
+    return by_criterion(problem, columns)

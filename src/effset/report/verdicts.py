@@ -1,0 +1,79 @@
+"""The answer in words, for the terminal and the page alike. The first sentence of each list is the headline."""
+
+import numpy as np
+
+from effset.model.problem import Problem
+from effset.model.results import FrontResult, NadirResult, Result, Stats
+from effset.model.status import NO_OPTIMUM, Status
+from effset.report.tables import payoff_miss
+from effset.report.words import ENDINGS, count, efficient, label, number, percent
+
+MAX_GOAL = 160
+NEGLIGIBLE_GAP = 2e-6  # about the default gap: the bound would differ from the value in its last printed digit
+
+
+def size(problem: Problem) -> str:
+    (p, n), m = problem.criteria.shape, problem.matrix.shape[0]
+    counts = f"{count(p, 'criterion', 'criteria')}, {count(n, 'variable')}, {count(m, 'constraint')}"
+    return f"{label(problem.name)}: {counts}" if problem.name else counts
+
+
+def work(stats: Stats, method: str = "") -> str:
+    parts = [f"method {method}"] if method else []
+    parts += [count(int(stats[key]), noun) for key, noun in (("lps", "LP"), ("nodes", "node")) if stats.get(key)]
+    return ", ".join([*parts, f"{stats.get('seconds', 0):.2f} s"])
+
+
+def solve(result: Result, goal: str, weak: bool) -> list[str]:
+    """`goal` names what was sought, such as "the least value of cost"."""
+    goal, plans = label(goal or "the best value of the objective", MAX_GOAL), f"{efficient(weak)} plan"
+    bound = f"no {plans} does better than {number(result.bound)}"
+    if result.status == Status.OPTIMAL:
+        proof = f"This is proved to a gap of {percent(result.gap)}: {bound}."
+        exact = number(result.bound) == number(result.value) or (result.gap or 0) < NEGLIGIBLE_GAP
+        return [f"Over all {plans}s, {goal} is {number(result.value)}.", ENDINGS[result.status] if exact else proof]
+    lines = [ENDINGS[result.status]]
+    if result.status in NO_OPTIMUM:
+        return lines
+    found = (
+        f"no {plans} was found yet" if result.value is None else f"the best {plans} found gives {number(result.value)}"
+    )
+    lines.append(f"In the search for {goal}, {found}.")
+    if result.bound is None or not np.isfinite(result.bound):
+        return [*lines, "No bound is known yet."]
+    return [
+        *lines,
+        f"It is proved that {bound}" + ("." if result.gap is None else f", a gap of {percent(result.gap)}."),
+    ]
+
+
+def nadir(problem: Problem, result: NadirResult) -> list[str]:
+    names = problem.criterion_names
+    if result.status in NO_OPTIMUM and np.isnan(result.nadir).all():
+        return [ENDINGS[result.status]]
+    if result.proved.all():
+        lines = ["The nadir point is proved: each criterion's worst value over all efficient plans."]
+    else:
+        lines = [
+            ENDINGS[result.status],
+            f"The worst value is proved for {result.proved.sum()} of {len(names)} criteria.",
+        ]
+    miss = payoff_miss(problem, result)
+    if (miss > 0).any():
+        worst, least = int(np.nanargmax(miss)), "" if result.proved.all() else "at least "
+        hidden = "an endless part" if np.isinf(miss[worst]) else f"{least}{percent(miss[worst])}"
+        lines.append(
+            f"The payoff table, the usual shortcut, is too optimistic for {least}{(miss > 0).sum()} of {len(names)} "
+            f"criteria: it hides {hidden} of the range of {label(names[worst])}."
+        )
+    elif result.proved.all() and not np.isnan(miss).any():
+        lines.append("Here the payoff table, the usual shortcut, gives the same values.")
+    return lines
+
+
+def coverage(front: FrontResult, tolerance: float) -> str:
+    """Say how a drawn front falls short of the exact one, if it does."""
+    found = count(len(front.vertices), "vertex", "vertices")
+    if front.status != Status.OPTIMAL:
+        return f"Partial front: its search stopped ({front.status.replace('_', ' ')}) with {found}."
+    return f"Partial front: {found}, within {percent(tolerance)} of the exact front." if tolerance else ""
