@@ -60,7 +60,7 @@ class Names:
         j, i = self.find(name)
         if j is None and i is None:
             hint = suggestion(name, problem.criterion_names + problem.variable_names)
-            hint = hint or f"; the model has {_some(problem.variable_names)} and {_some(problem.criterion_names)}"
+            hint = hint or f"; the model has {some(problem.variable_names)} and {some(problem.criterion_names)}"
             raise InputError(f"{name!r} is neither a variable nor a criterion{hint}")
         if j is not None and i is not None:
             same = problem.criteria[i, j] == 1 and np.count_nonzero(problem.criteria[i]) == 1
@@ -98,7 +98,7 @@ def as_point(values: Any, names: Sequence[str], what: str, per: str, default: fl
             raise InputError(f"{what} names {name!r}, which is not a {per}{suggestion(str(name), names)}")
         point[index[name]] = _number(value, name, what)
     if default is None and (missing := [name for name in names if name not in values]):
-        raise InputError(f"{what} has no value for {_some(missing)}; it needs one for every {per}")
+        raise InputError(f"{what} has no value for {some(missing)}; it needs one for every {per}")
     return point
 
 
@@ -114,7 +114,7 @@ def _number(value: Any, name: object, what: str) -> float:
     return float(value)
 
 
-def _some(names: Sequence[str]) -> str:
+def some(names: Sequence[str]) -> str:
     return ", ".join(map(repr, names[:4])) + (f" and {len(names) - 4} more" if len(names) > 4 else "")
 
 
