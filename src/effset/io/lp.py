@@ -26,6 +26,7 @@ _LABEL = r"[^\s:<>=+-][^\s:<>=]*+"
 _NAME = r"[^\s\d.,\[\]+*^<>=:−-](?:[^\s\[+*^<>=:−-]++|\[[^\s\[\]]*+\]|\[)*+"
 _GUROBI_NAME = r"[^\s\d\[\]+*^<>=:-][^\s:]*+"  # Gurobi puts spaces around operators, and lets names hold them
 _GUROBI_MARK = "\\ LP format - for model browsing"
+_GUROBI_CONSTANT = re.compile(r"\n (Constant\d*) = 1(?=\n)")  # a variable fixed at 1 stands in for each constant
 
 _TITLE = re.compile(r"^\\ ?(?:Problem name:|Model )(.*)", re.MULTILINE)
 _SENSE = re.compile(r"(?i)\s*?([ \t]*+)(max|min)(?:imi[sz]e|imum)?(?:[ \t]+multi-objectives?)?(?!\S)")
@@ -67,7 +68,10 @@ class _Reader:
         head = text[:1000]
         self.draft.name = title[1].strip() if (title := _TITLE.search(head)) else ""
         self.text, self.at, self.end = re.sub(COMMENT, "", text), 0, 0
-        name = _GUROBI_NAME if _GUROBI_MARK in head else _NAME
+        name, self.ones = _NAME, set[str]()
+        if _GUROBI_MARK in head:
+            name, self.ones = _GUROBI_NAME, set(_GUROBI_CONSTANT.findall(self.text))
+            self.text = _GUROBI_CONSTANT.sub("\n", self.text)
         self.term = re.compile(rf"\s*+([-+]?+)\s*+({_NUMBER})?+\s*+(?:({name})(?![ \t]*+:))?")
         self.name = re.compile(rf"\s*+({name})")
         self.bound = re.compile(
@@ -153,7 +157,7 @@ class _Reader:
             if value - value:
                 self.at = at
                 self._fail("the coefficient is too large")
-            if name:
+            if name and name not in self.ones:
                 columns.append(known[name])
                 values.append(value)
             else:

@@ -3,8 +3,8 @@
 import os
 import re
 
-from effset.io import lp, mps, vlp
-from effset.io.text import PathLike, read_text
+from effset.io import lp, mps, vlp, writers
+from effset.io.text import PathLike, read_text, write_atomically
 from effset.model.errors import FileError, InputError
 from effset.model.problem import Problem
 
@@ -39,6 +39,25 @@ def read(path: PathLike, *, relax: bool = False, format: str | None = None, enco
         return draft.build(Problem, relax)
     except InputError as error:
         raise FileError(str(error), path, getattr(error, "line", None)) from None
+
+
+def write(problem: Problem, path: PathLike, *, format: str | None = None) -> list[str]:
+    """Write a VLP, MOP, MPS or LP file, gzipped if the name ends in .gz. `format` defaults to the file's suffix.
+
+    Return one note for each thing that the format cannot hold. Without notes, `read` gives the same model back.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"write takes a Problem and then a file name, but got {type(problem).__name__} first")
+    _, kind = _stem_and_format(path, format)
+    notes: list[str] = []
+    if kind is None:
+        raise FileError("the name does not tell the format; end it in .vlp, .mop, .mps or .lp, or pass format=", path)
+    if kind in ("mop", "mps"):
+        lines = writers.mps_lines(problem, notes, weights=kind == "mps")
+    else:
+        lines = writers.vlp_lines(problem, notes) if kind == "vlp" else writers.lp_lines(problem, notes)
+    write_atomically(path, "\n".join(lines) + "\n")
+    return notes
 
 
 def _stem_and_format(path: PathLike, format: str | None) -> tuple[str, str | None]:
