@@ -1,0 +1,1 @@
+"""The minimum maximal flow of a network."""

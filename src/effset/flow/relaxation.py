@@ -1,0 +1,198 @@
+"""Lower bounds on all cuts that agree with some fixed sides, from a linear relaxation.
+
+Node v lies on the source's side to a degree y(v). The flow on an arc (u, v), as a share of its capacity c, is split by
+the sides of its ends into `ahead` (source side to sink side, where the arc is full), `near` (both on the source side),
+`back` and `far`. The relaxation minimises Σ c (ahead − back) subject to
+
+    near + ahead ≤ y(u),    back − ahead ≤ y(v) − y(u),    far + ahead ≤ 1 − y(v),
+
+and to conservation at each node, separately for the flow that it passes while on the source side and on the sink side.
+This is the reformulation-linearisation of Sherali and Adams, applied to the conservation equations.
+
+The simplex method needs hundreds of pivots after each branching. So sixteen subproblems at a time take cheap steps of
+the primal-dual hybrid gradient method, with reflection and Halpern's anchor (Lu and Yang). They need not converge:
+`certify` turns any multipliers into a valid bound.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from effset.flow.graph import FREE, Graph
+from effset.flow.lanes import Table, at_least, at_most, load, store, table
+from effset.jit import kernel
+from effset.model.arrays import Array, Indices
+
+# Fields of an arc: four shares, the multipliers of its three rows, and then the anchors of these seven.
+AHEAD, NEAR, BACK, FAR, NEAR_ROW, BACK_ROW, FAR_ROW, ARC_FIELDS = range(8)
+# Fields of a node: y, the multipliers of its two equations, their anchors, the limits on y, and work space.
+SIDE, NEAR_PRICE, FAR_PRICE, NODE_FIELDS = range(4)
+LOW, HIGH, LEADING_SIDE, PULL, NEAR_EXCESS, FAR_EXCESS, NODE_WIDTH = range(2 * NODE_FIELDS, 2 * NODE_FIELDS + 7)
+
+STEPS = 200  # between restarts
+MAX_WORK = 2**23  # steps × arcs in one call, so that large networks still see the clock
+BALANCE = 6.0  # primal steps are this much longer, and dual steps this much shorter, than the symmetric choice
+ROUNDING = 2.0**-52
+
+
+class Bounds(NamedTuple):
+    """For each point a proved bound, a guess at the relaxation's optimum, and each node's gain from side 0 to side 1."""
+
+    proved: Array
+    guessed: Array
+    slopes: Array
+
+
+class Relaxation:
+    """Works on stacks of points, one for each subproblem. A point holds all fields of the nodes and then of the arcs."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        self.capacities = graph.capacities.astype(float)
+        self.weights = np.bincount(np.r_[graph.tails, graph.heads], np.tile(self.capacities, 2), graph.size)
+        self.length = graph.size * NODE_FIELDS + len(graph.tails) * ARC_FIELDS
+        self._nodes, self._arcs = table(graph.size, NODE_WIDTH), table(len(graph.tails), 2 * ARC_FIELDS)
+        self._single = self.capacities.astype(np.float32), (1 / np.maximum(self.weights, 1)).astype(np.float32)
+        self._steps = min(STEPS, MAX_WORK // len(graph.tails) + 1)
+
+    def split(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return views of the nodes' and of the arcs' fields, indexed by point, item and field."""
+        edge, count = self.graph.size * NODE_FIELDS, len(points)
+        return points[:, :edge].reshape(count, -1, NODE_FIELDS), points[:, edge:].reshape(count, -1, ARC_FIELDS)
+
+    def improve(self, points: np.ndarray, sides: np.ndarray) -> None:
+        """Move up to `LANES` points towards the optima of their subproblems, in place."""
+        count, (nodes, arcs) = len(points), self.split(points)
+        self._nodes[:, :NODE_FIELDS, :count] = nodes.transpose(1, 2, 0)
+        self._arcs[:, :ARC_FIELDS, :count] = arcs.transpose(1, 2, 0)
+        self._nodes[:, LOW, :count], self._nodes[:, HIGH, :count] = sides.T == 1, sides.T != 0
+        _iterate(self._nodes, self._arcs, self.graph.tails, self.graph.heads, *self._single, self._steps)
+        nodes[:] = self._nodes[:, :NODE_FIELDS, :count].transpose(2, 0, 1)
+        arcs[:] = self._arcs[:, :ARC_FIELDS, :count].transpose(2, 0, 1)
+
+    def certify(self, points: np.ndarray, sides: np.ndarray) -> Bounds:
+        """Bound each subproblem in double precision. The prices of source and sink must be zero; the rest is free."""
+        found = Bounds(np.empty(len(points)), np.empty(len(points)), np.zeros(sides.shape))
+        for k, (nodes, arcs) in enumerate(zip(*self.split(points.astype(float)), strict=True)):
+            found.proved[k], found.guessed[k] = _certify(
+                nodes, arcs, sides[k], self.graph.tails, self.graph.heads, self.capacities, found.slopes[k]
+            )
+        return found
+
+
+@kernel
+def _advance(fields: Table, item: int, field: int, anchor: int, target: Table, mix: tuple[float, float, float]) -> None:
+    """Replace a field by a mixture of its plain next value, its present value and its anchor."""
+    mixed = mix[0] * target + mix[1] * load(fields, item, field) + mix[2] * load(fields, item, field + anchor)
+    store(fields, item, field, mixed)
+
+
+@kernel
+def _iterate(
+    nodes: Table, arcs: Table, tails: Indices, heads: Indices, capacities: Table, scales: Table, steps: int
+) -> None:
+    """Anchor at the present point and take `steps` steps. Step sizes are the diagonal ones of Pock and Chambolle."""
+    for node in range(len(nodes)):
+        store(nodes, node, PULL, 0)
+        for field in range(NODE_FIELDS):
+            store(nodes, node, field + NODE_FIELDS, load(nodes, node, field))
+    for arc in range(len(arcs)):
+        _pull(nodes, arcs, arc, tails[arc], heads[arc], capacities[arc])
+        for field in range(ARC_FIELDS):
+            store(arcs, arc, field + ARC_FIELDS, load(arcs, arc, field))
+    primal, dual = BALANCE, 1 / BALANCE
+    for step in range(steps):
+        share = (step + 1) / (step + 2)
+        mix = (2 * share, -share, 1 - share) if step < steps - 1 else (1.0, 0.0, 0.0)
+        for node in range(len(nodes)):
+            side = load(nodes, node, SIDE)
+            moved = side - primal / 2 * scales[node] * load(nodes, node, PULL)
+            moved = at_most(at_least(moved, load(nodes, node, LOW)), load(nodes, node, HIGH))
+            store(nodes, node, LEADING_SIDE, moved + moved - side)
+            _advance(nodes, node, SIDE, NODE_FIELDS, moved, mix)
+            for field in (PULL, NEAR_EXCESS, FAR_EXCESS):
+                store(nodes, node, field, 0)
+        for arc in range(len(arcs)):
+            u, v, capacity = tails[arc], heads[arc], capacities[arc]
+            near_u, near_v = load(nodes, u, NEAR_PRICE), load(nodes, v, NEAR_PRICE)
+            far_u, far_v = load(nodes, u, FAR_PRICE), load(nodes, v, FAR_PRICE)
+            near_row, back_row, far_row = load(arcs, arc, NEAR_ROW), load(arcs, arc, BACK_ROW), load(arcs, arc, FAR_ROW)
+            ahead = _descend(arcs, arc, AHEAD, primal / 5 * (near_u - far_v + near_row - back_row + far_row + 1), mix)
+            near = _descend(arcs, arc, NEAR, primal / 3 * (near_u - near_v + near_row), mix)
+            back = _descend(arcs, arc, BACK, primal / 3 * (far_u - near_v + back_row - 1), mix)
+            far = _descend(arcs, arc, FAR, primal / 3 * (far_u - far_v + far_row), mix)
+            side_u, side_v = load(nodes, u, LEADING_SIDE), load(nodes, v, LEADING_SIDE)
+            near_row = at_least(near_row + dual / 3 * (near + ahead - side_u), 0)
+            back_row = at_least(back_row + dual / 4 * (back - ahead + side_u - side_v), 0)
+            far_row = at_least(far_row + dual / 3 * (far + ahead + side_v - 1), 0)
+            _advance(arcs, arc, NEAR_ROW, ARC_FIELDS, near_row, mix)
+            _advance(arcs, arc, BACK_ROW, ARC_FIELDS, back_row, mix)
+            _advance(arcs, arc, FAR_ROW, ARC_FIELDS, far_row, mix)
+            _pull(nodes, arcs, arc, u, v, capacity)
+            store(nodes, u, NEAR_EXCESS, load(nodes, u, NEAR_EXCESS) + capacity * (near + ahead))
+            store(nodes, u, FAR_EXCESS, load(nodes, u, FAR_EXCESS) + capacity * (far + back))
+            store(nodes, v, NEAR_EXCESS, load(nodes, v, NEAR_EXCESS) - capacity * (near + back))
+            store(nodes, v, FAR_EXCESS, load(nodes, v, FAR_EXCESS) - capacity * (far + ahead))
+        for node in range(2, len(nodes)):
+            for price, excess in ((NEAR_PRICE, NEAR_EXCESS), (FAR_PRICE, FAR_EXCESS)):
+                moved = load(nodes, node, price) + dual / 2 * scales[node] * load(nodes, node, excess)
+                _advance(nodes, node, price, NODE_FIELDS, moved, mix)
+
+
+@kernel
+def _descend(arcs: Table, arc: int, field: int, step: Table, mix: tuple[float, float, float]) -> Table:
+    """Move a share downhill, and return where a second such move would lead."""
+    share = load(arcs, arc, field)
+    moved = at_least(share - step, 0)
+    _advance(arcs, arc, field, ARC_FIELDS, moved, mix)
+    return moved + moved - share
+
+
+@kernel
+def _pull(nodes: Table, arcs: Table, arc: int, tail: int, head: int, capacity: float) -> None:
+    """Add an arc's part to the derivatives of the Lagrangian by the sides of its ends."""
+    back_row = load(arcs, arc, BACK_ROW)
+    store(nodes, tail, PULL, load(nodes, tail, PULL) + capacity * (back_row - load(arcs, arc, NEAR_ROW)))
+    store(nodes, head, PULL, load(nodes, head, PULL) + capacity * (load(arcs, arc, FAR_ROW) - back_row))
+
+
+@kernel
+def _certify(
+    nodes: Array, arcs: Array, sides: np.ndarray, tails: Indices, heads: Indices, capacities: Array, slopes: Array
+) -> tuple[float, float]:
+    """Return the least value of the Lagrangian, less all that rounding can have added, and its value at the point.
+
+    With conservation priced out, an arc has a least cost for each pair of sides of its ends. The row multipliers shift
+    cost from arcs to nodes, and then each arc and each node picks its cheapest sides alone.
+    """
+    bound = guess = size = 0.0
+    for arc in range(len(arcs)):
+        u, v, capacity = tails[arc], heads[arc], capacities[arc]
+        near_u, near_v, far_u, far_v = (
+            nodes[u, NEAR_PRICE],
+            nodes[v, NEAR_PRICE],
+            nodes[u, FAR_PRICE],
+            nodes[v, FAR_PRICE],
+        )
+        near_row, back_row, far_row = arcs[arc, NEAR_ROW], arcs[arc, BACK_ROW], arcs[arc, FAR_ROW]
+        to_tail, to_head = back_row - near_row, far_row - back_row
+        slopes[u] += capacity * to_tail
+        slopes[v] += capacity * to_head
+        ahead, near, back, far = near_u - far_v + 1, near_u - near_v, far_u - near_v - 1, far_u - far_v
+        least = np.inf
+        if sides[u] != 0 and sides[v] != 1:
+            least = ahead - to_tail
+        if sides[u] != 0 and sides[v] != 0:
+            least = min(least, min(near, 0.0) - to_tail - to_head)
+        if sides[u] != 1 and sides[v] != 0:
+            least = min(least, min(back, 0.0) - to_head)
+        if sides[u] != 1 and sides[v] != 1:
+            least = min(least, min(far, 0.0))
+        bound += capacity * least
+        guess += capacity * (arcs[arc, AHEAD] * (ahead - to_tail + far_row) + arcs[arc, NEAR] * (near + near_row))
+        guess += capacity * (arcs[arc, BACK] * (back + back_row) + arcs[arc, FAR] * (far + far_row) - far_row)
+        size += capacity * (1 + abs(near_u) + abs(near_v) + abs(far_u) + abs(far_v) + abs(to_tail) + abs(to_head))
+    for node in range(len(nodes)):
+        bound += min(slopes[node], 0.0) if sides[node] == FREE else sides[node] * slopes[node]
+        guess += nodes[node, SIDE] * slopes[node]
+    return bound - 2 * ROUNDING * (len(arcs) + len(nodes) + 8) * size, guess

@@ -1,0 +1,166 @@
+"""The minimum maximal flow: the least value of a flow that cannot be raised on any arc without lowering another.
+
+Take any flow and any cut between source and sink. Raising the flow until it is maximal adds to its value at most the
+room left on the cut's arcs, and every maximal flow fills some cut. So the answer is the least, over all cuts, of
+
+    the capacity of the cut − the most that a feasible flow can send back over it.
+
+The search therefore chooses a side for each node. Cycles need no constraints: they are filled at the end.
+"""
+
+import functools
+import math
+from dataclasses import dataclass, field, replace
+from numbers import Real
+
+import numpy as np
+
+from effset.flow.circulation import Circulation
+from effset.flow.graph import Graph, Scale, components, whole_graph
+from effset.flow.incumbent import Incumbent
+from effset.flow.network import SINK, SOURCE, Network
+from effset.flow.tree import Tree
+from effset.model.arrays import Array, Indices, frozen
+from effset.model.clock import Clock, Progress, ProgressCallback, relative_gap
+from effset.model.errors import InputError
+from effset.model.results import Stats
+from effset.model.status import Status, Stop
+
+LEAST_GAP = 1e-9  # what rounding the capacities may cost even when a gap of 0 is asked for
+
+
+@dataclass(frozen=True, eq=False)
+class FlowResult:
+    """The answer of `min_maximal_flow`.
+
+    `flow`, in the order of the arcs, is maximal whatever the status, and `value` is its net flow out of the source. No
+    maximal flow has a value below `bound` or above `max_flow`. `blocking` holds the positions of full arcs that
+    together meet every path from source to sink; none of them can be left out.
+    """
+
+    status: Status
+    value: float
+    bound: float
+    flow: Array = field(repr=False)
+    max_flow: float
+    blocking: tuple[int, ...]
+    stats: Stats
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.value, self.bound)
+
+
+def min_maximal_flow(
+    network: Network, *, time_limit: float | None = None, gap: float = 1e-6, progress: ProgressCallback | None = None
+) -> FlowResult:
+    """Find a maximal flow of least value, and prove it least to within the relative `gap`.
+
+    At the time limit, or on Ctrl-C, the result holds the best maximal flow found and a valid bound.
+    """
+    if not isinstance(network, Network):
+        raise InputError(f"expected a Network, not a {type(network).__name__}; use Network(arcs, source=…, sink=…)")
+    if not (isinstance(gap, Real) and 0 <= gap < math.inf):
+        raise InputError(f"gap must be a finite number, at least 0; got {gap!r}")
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress must be a function that takes a Progress, or None; got {progress!r}")
+    Clock(time_limit)  # refuse a bad limit before compiling
+    _compile()
+    clock = Clock(time_limit)
+    with clock.catching_interrupts():
+        return _Search(network, float(gap), clock, progress).run()
+
+
+class _Search:
+    def __init__(self, network: Network, gap: float, clock: Clock, progress: ProgressCallback | None) -> None:
+        self.gap, self.clock, self.progress = gap, clock, progress
+        self.capacities = np.array([arc[2] for arc in network.arcs], dtype=float)
+        self.graph, self.scale = whole_graph(network)
+        self.core, self.core_arcs = self.graph.core()
+        self.small = min(1.0, self.scale(int(self.core.capacities.max(initial=0))))  # tiny units earn no easy proof
+        self.clock.counts["nodes"] = 0
+        simplex, signs = Circulation(self.core), self.core.signs()
+        greatest = simplex.cheapest(-signs)
+        self.max_flow = self.core.value(greatest)
+        self.bound = max(self.core.value(simplex.cheapest(signs)), _surplus_bound(self.core))
+        self.incumbent = Incumbent(self.core, self.max_flow, greatest, clock)
+
+    def run(self) -> FlowResult:
+        status = Status.NUMERICAL_ERROR  # unless the gap is found closed below
+        try:
+            self._report(self.bound)
+            if self.bound < self.incumbent.value:
+                Tree(self.incumbent, self.bound, self._allowance).run(self._report)
+        except Stop as stop:
+            status = stop.status
+        flow = np.zeros_like(self.graph.capacities)
+        flow[self.core_arcs] = self.incumbent.flow
+        flow = _filled(self.graph, flow)
+        whole = self.graph.value(flow)
+        value, bound = self.scale(whole), self._user_bound()
+        if not (_is_maximal(self.graph, flow) and self.bound <= whole <= self.incumbent.value):
+            status = Status.NUMERICAL_ERROR
+        elif value - bound <= max(self.gap, LEAST_GAP) * max(self.small, abs(value)):
+            status = Status.OPTIMAL
+        if self.progress:
+            self.progress(Progress(self.clock.elapsed, value, bound))
+        amounts = _amounts(self.graph, flow, self.scale, self.capacities)
+        blocking = _blocking(self.graph, flow, self.capacities)
+        return FlowResult(status, value, bound, amounts, self.scale(self.max_flow), blocking, self.clock.stats())
+
+    def _allowance(self, value: int) -> int:
+        """Return a gap in whole units that stays acceptable however far the incumbent falls from `value`."""
+        share = max(self.gap, LEAST_GAP) / (1 + self.gap)
+        room = share * max(self.small, abs(self.scale(value))) - self.scale.error
+        return max(0, int(0.99 * room / float(self.scale.unit)))
+
+    def _user_bound(self) -> float:
+        return self.scale(self.bound) - self.scale.error
+
+    def _report(self, bound: int) -> None:
+        self.bound = max(self.bound, bound)
+        if self.progress and self.clock.report_due():
+            self.progress(Progress(self.clock.elapsed, self.scale(self.incumbent.value), self._user_bound()))
+
+
+def _surplus_bound(graph: Graph) -> int:
+    """Bound every cut by letting all arcs that lead back over it be full. This is 0 for two-way networks."""
+    surplus = graph.net_outflow(graph.capacities)
+    return int(surplus[SOURCE] + np.minimum(surplus[2:], 0).sum())
+
+
+def _filled(graph: Graph, flow: Indices) -> Indices:
+    """Raise a flow until it is maximal."""
+    room = replace(graph, capacities=graph.capacities - flow)
+    return flow + Circulation(room).cheapest(np.full(len(flow), -1))
+
+
+def _is_maximal(graph: Graph, flow: Indices) -> bool:
+    """Check that a flow is feasible, and that its arcs with room hold no cycle once source and sink are joined."""
+    if np.any((flow < 0) | (flow > graph.capacities)) or graph.net_outflow(flow)[2:].any():
+        return False
+    tails, heads = graph.tails[flow < graph.capacities], graph.heads[flow < graph.capacities]
+    labels = components(graph.size, tails, heads)
+    return not np.any(labels[tails] == labels[heads])
+
+
+def _amounts(graph: Graph, flow: Indices, scale: Scale, capacities: Array) -> Array:
+    """Return a flow in the user's units, in which full arcs carry their capacities to the last digit."""
+    amounts = flow.astype(float) * float(scale.unit.numerator) / float(scale.unit.denominator)
+    return frozen(np.where(flow == graph.capacities, capacities, np.minimum(amounts, capacities)))
+
+
+def _blocking(graph: Graph, flow: Indices, capacities: Array) -> tuple[int, ...]:
+    """Return the full arcs nearest to the source that cut it off from the sink."""
+    near = graph.reached(flow < graph.capacities, SOURCE)
+    far = graph.reached((capacities > 0) & ~near[graph.tails], SINK, backwards=True)
+    return tuple(np.flatnonzero((capacities > 0) & near[graph.tails] & far[graph.heads]).tolist())
+
+
+@functools.cache
+def _compile() -> None:
+    """Compile the kernels, or load them from the cache, so that no time limit is spent on it."""
+    graph = Graph(3, np.array([SOURCE, 2]), np.array([2, SINK]), np.array([1, 1]))
+    incumbent = Incumbent(graph, 1, graph.capacities, Clock())
+    incumbent.anneal(np.array([1, 0, 0]), 1)
+    Tree(incumbent, 0, lambda _: 0).run(lambda _: None)
