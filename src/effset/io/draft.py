@@ -8,7 +8,9 @@ from typing import TypeVar
 import numpy as np
 from scipy import sparse
 
+from effset.io.bulk import extend
 from effset.io.fields import require_sizes
+from effset.model.arrays import Array, Indices
 from effset.model.errors import InputError
 from effset.model.expression import some
 from effset.model.problem import Problem
@@ -52,6 +54,10 @@ class Draft:
         self.rows.extend([row] * len(columns))
         self.columns.extend(columns)
         self.values.extend(values)
+
+    def add_entries(self, rows: Indices, columns: Indices, values: Array) -> None:
+        for store, part in ((self.rows, rows), (self.columns, columns), (self.values, values)):
+            extend(store, part)
 
     def build(self, kind: type[Kind], relax: bool) -> Kind:
         """Return the problem. Repeated terms add up."""

@@ -31,12 +31,6 @@ def limit(field: str) -> float:
 
 
 def coefficient(field: str) -> float:
-    try:
-        value = float(field)
-        if value - value == 0 and "_" not in field:  # the usual case, at a third of the cost
-            return value
-    except ValueError:
-        pass
     if math.isinf(value := limit(field)):
         raise Malformed(f"the coefficient {shown(field)} is not finite")
     return value

@@ -5,9 +5,12 @@ import re
 from collections.abc import Iterator
 from typing import NoReturn
 
+import numpy as np
+
+from effset.io import bulk
 from effset.io.draft import Draft, reverse
 from effset.io.fields import Malformed
-from effset.io.text import last_line, line_at, shown
+from effset.io.text import BLOCK, last_line, line_at, shown
 
 COMMENT = r"\\.*"
 SECTIONS = {
@@ -26,7 +29,7 @@ _LABEL = r"[^\s:<>=+-][^\s:<>=]*+"
 _NAME = r"[^\s\d.,\[\]+*^<>=:−-](?:[^\s\[+*^<>=:−-]++|\[[^\s\[\]]*+\]|\[)*+"
 _GUROBI_NAME = r"[^\s\d\[\]+*^<>=:-][^\s:]*+"  # Gurobi puts spaces around operators, and lets names hold them
 _GUROBI_MARK = "\\ LP format - for model browsing"
-_GUROBI_CONSTANT = re.compile(r"\n (Constant\d*) = 1(?=\n)")  # a variable fixed at 1 stands in for each constant
+_CONSTANT = re.compile(r"\n (Constant\d*) = 1(?= *\n)")  # Gurobi writes a constant as a variable fixed at 1
 
 _TITLE = re.compile(r"^\\ ?(?:Problem name:|Model )(.*)", re.MULTILINE)
 _SENSE = re.compile(r"(?i)\s*?([ \t]*+)(max|min)(?:imi[sz]e|imum)?(?:[ \t]+multi-objectives?)?(?!\S)")
@@ -37,6 +40,8 @@ _HEADER = re.compile(
 )
 _SPACE = re.compile(r"\s*+")
 _NAMED = re.compile(rf"\s*+({_LABEL})\s*+:")
+_NEXT_ROW = re.compile(rf"\n[ \t]*+{_LABEL}:")
+_LABELS = re.compile(rf"(?:{_LABEL}: )*+")
 _ATTRIBUTE = re.compile(rf"\s*+((?i:priority|weight|abstol|reltol))\s*+=\s*+({_LIMIT})")
 _LEFT_SIDE = re.compile(rf"\s*+({_LIMIT})\s*+({_RELATION})(?!\s*+{_LIMIT}[^\S\n]*+(?:\n|\Z))")
 _RIGHT_SIDE = re.compile(rf"\s*+({_RELATION})\s*+({_LIMIT})(?=[^\S\n]*+(?:\n|\Z)|\s++{_LABEL}\s*+:)")
@@ -68,10 +73,11 @@ class _Reader:
         head = text[:1000]
         self.draft.name = title[1].strip() if (title := _TITLE.search(head)) else ""
         self.text, self.at, self.end = re.sub(COMMENT, "", text), 0, 0
-        name, self.ones = _NAME, set[str]()
-        if _GUROBI_MARK in head:
-            name, self.ones = _GUROBI_NAME, set(_GUROBI_CONSTANT.findall(self.text))
-            self.text = _GUROBI_CONSTANT.sub("\n", self.text)
+        before, keyword, bounds = self.text.partition("\nBounds")
+        if ones := _CONSTANT.findall(bounds):
+            self.text = before + keyword + _CONSTANT.sub("\n", bounds)
+        self.ones = set(ones)
+        name = _GUROBI_NAME if _GUROBI_MARK in head else _NAME
         self.term = re.compile(rf"\s*+([-+]?+)\s*+({_NUMBER})?+\s*+(?:({name})(?![ \t]*+:))?")
         self.name = re.compile(rf"\s*+({name})")
         self.bound = re.compile(
@@ -88,7 +94,7 @@ class _Reader:
                 if kind == "criteria":
                     self._criterion(start[2].lower())
                 elif kind in ("rows", "inline"):
-                    self._row()
+                    self._rows()
                 elif kind == "bounds":
                     self._bound()
                 elif kind == "other":
@@ -130,7 +136,31 @@ class _Reader:
         while attribute := self._take(_ATTRIBUTE):
             weight = _limit(attribute[2]) if attribute[1].lower() == "weight" else weight
         row = self.draft.add_criterion(label[1] if label else "", reverse(sense) if weight < 0 else sense)
-        self.draft.constants[row] = self._terms(row)
+        if not _NAMED.match(self.text, self.at, self.end):  # or else it is empty, and the next one starts
+            self.draft.constants[row] = self._terms(row)
+
+    def _rows(self) -> None:
+        """Read about a block of rows."""
+        following = _NEXT_ROW.search(self.text, self.at + BLOCK, self.end)
+        stop = following.start() if following else self.end
+        if self._add_block(bulk.lp_rows(self.text[self.at : stop])):
+            self.at = stop
+        while self._more() and self.at < stop:
+            self._row()
+
+    def _add_block(self, block: bulk.LpRows | None) -> bool:
+        if block is None or not _LABELS.fullmatch(" ".join(block.labels) + " "):
+            return False
+        columns = bulk.indices(block.variables, self.columns)
+        fresh = [block.variables[k] for k in np.flatnonzero(columns < 0).tolist()]
+        if not all(map(self.name.fullmatch, fresh)) or not self.ones.isdisjoint(fresh):
+            return False
+        columns[columns < 0] = [self.columns[name] for name in fresh]
+        self.draft.add_entries(block.rows + len(self.draft.row_names), columns, block.values)
+        self.draft.row_names += [label[:-1] for label in block.labels]
+        self.draft.row_lower += block.lower.tolist()
+        self.draft.row_upper += block.upper.tolist()
+        return True
 
     def _row(self) -> None:
         label, left = self._take(_NAMED), self._take(_LEFT_SIDE)
@@ -154,7 +184,7 @@ class _Reader:
             if not (number or name) or not (sign or at == self.at):
                 break
             value = float(sign + (number or "1"))
-            if value - value:
+            if math.isinf(value):
                 self.at = at
                 self._fail("the coefficient is too large")
             if name and name not in self.ones:

@@ -3,16 +3,17 @@
 import math
 from collections.abc import Callable
 
+from effset.io import bulk
 from effset.io.draft import Draft, reverse
 from effset.io.fields import Malformed, coefficient, limit
-from effset.io.text import last_line, numbered_lines, shown
+from effset.io.text import last_line, numbered_blocks, shown
 
 COMMENT = r"^\*.*"
 
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _FIXED_GAPS = ((0, 1), (3, 4), (12, 14), (22, 24), (36, 39), (47, 49), (61, None))
 _SENSES = {word: word[:3].lower() for word in ("MIN", "MINIMIZE", "MINIMISE", "MAX", "MAXIMIZE", "MAXIMISE")}
-_NONLINEAR = {"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "SOS", "INDICATORS", "GENCONS", "PWLOBJ"}
+_SECTIONS_OF_A_ROW = ("QCMATRIX ", "QSECTION ", "CSECTION ")  # nonlinear, with the row's name in the header
 _BOUNDS_WITH_VALUE = {"LO", "UP", "FX", "LI", "UI"}
 _BOUNDS_WITHOUT_VALUE = {"FR", "MI", "PL", "BV"}
 
@@ -55,6 +56,7 @@ class _Reader:
         self.negative_upper: dict[int, int] = {}  # the line of each such bound
         self.among_integers = False
         self.column_name, self.column, self.column_rows = "", -1, set[int]()
+        self.section: Callable[[list[str]], None] = self._outside
         self.sections: dict[str, Callable[[list[str]], None]] = {
             "OBJSENSE": self._sense,
             "OBJNAME": self._objective,
@@ -67,26 +69,38 @@ class _Reader:
         }
 
     def read(self, text: str, split: Callable[[str], list[str]]) -> None:
-        section: Callable[[list[str]], None] = self._outside
         try:
-            for self.line, line in numbered_lines(text):
-                fields = split(line) if line[:1] == " " else line.split()
-                if not fields or fields[0][0] == "*":
+            for first, block in numbered_blocks(text):
+                if self.section == self._column and split is str.split and self._column_block(block):
                     continue
-                if "$" in line:
-                    fields = self._without_comment(fields)
-                if len(fields) > 2 and section != self._outside:
-                    section(fields)
-                elif (word := fields[0].upper()) == "ENDATA" and len(fields) == 1:
-                    return
-                elif word == "NAME" and not self.rows:
-                    self.draft.name = line.strip()[len(word) :].strip()
-                else:
-                    section = self._header_or_data(word, fields, section, indented=line[0].isspace())
+                for self.line, line in enumerate(block.split("\n"), first):
+                    fields = split(line) if line[:1] == " " else line.split()
+                    if fields and fields[0][0] != "*" and not self._record(fields, line):
+                        return
         except Malformed as error:
             cut = self.line == last_line(text)
             raise Malformed(f"{error}{'; the file ends here, so it seems cut off' * cut}", self.line) from None
         raise Malformed("the file ends without ENDATA, so it seems cut off", last_line(text))
+
+    def _record(self, fields: list[str], line: str) -> bool:
+        """Read one line, and tell whether the model goes on."""
+        if "$" in line:
+            fields = self._without_comment(fields)
+        if len(fields) > 1 and self.rows and not line.startswith(_SECTIONS_OF_A_ROW):
+            self.section(fields)
+        elif (word := fields[0].upper()) == "ENDATA":
+            return False
+        elif word == "NAME" and not self.rows:
+            self.draft.name = line.strip()[len(word) :].strip()
+        elif word in self.sections:
+            self.section = self.sections[word]
+            if fields[1:]:
+                self.section(fields[1:])
+        elif self.rows:
+            raise Malformed(f"{shown(line)} is neither a section of a linear model nor a whole line of data")
+        else:
+            self.section(fields)
+        return True
 
     def _without_comment(self, fields: list[str]) -> list[str]:
         """A field that starts with $ opens a comment, unless it is a name."""
@@ -94,20 +108,6 @@ class _Reader:
             if field[0] == "$" and field not in self.rows and field not in self.columns:
                 return fields[:k]
         return fields
-
-    def _header_or_data(
-        self, word: str, fields: list[str], section: Callable[[list[str]], None], *, indented: bool
-    ) -> Callable[[list[str]], None]:
-        if word in _NONLINEAR and not indented:
-            raise Malformed(f"the section {word} makes the model nonlinear, but effset solves linear models")
-        if word in self.sections and (len(fields) == 1 or (word.startswith("OBJ") and not self.rows)):
-            if fields[1:]:
-                self.sections[word](fields[1:])
-            return self.sections[word]
-        if len(fields) == 1 and self.rows:
-            raise Malformed(f"{shown(fields[0])} is neither a section that effset reads nor a whole line of data")
-        section(fields)
-        return section
 
     def _outside(self, fields: list[str]) -> None:
         raise Malformed(f"expected NAME, OBJSENSE or ROWS, not {shown(' '.join(fields))}")
@@ -142,16 +142,30 @@ class _Reader:
             return
         if fields[0] != self.column_name:
             self._start_column(fields[0])
-        draft, seen = self.draft, self.column_rows
         for k in (1, 3) if len(fields) == 5 else (1,):
             row = self.rows.get(fields[k])
-            if row is None or row in seen:
+            if row is None or row in self.column_rows:
                 fault = "is not declared under ROWS" if row is None else f"comes twice in column {shown(fields[0])}"
                 raise Malformed(f"the row {shown(fields[k])} {fault}")
-            seen.add(row)
-            draft.rows.append(row)
-            draft.columns.append(self.column)
-            draft.values.append(coefficient(fields[k + 1]))
+            self.column_rows.add(row)
+            self.draft.add_terms(row, [self.column], [coefficient(fields[k + 1])])
+
+    def _column_block(self, block: str) -> bool:
+        if not (found := bulk.mps_entries(block, self.rows)):
+            return False
+        names, (rows, columns, values) = found
+        continued = names[0] == self.column_name
+        fresh = names[continued:]
+        repeats = len(set(names)) < len(names) or not self.columns.keys().isdisjoint(fresh)
+        if repeats or (continued and self.column_rows.intersection(rows[columns == 0].tolist())):
+            return False
+        if any(name[0] == "*" for name in fresh):
+            return False
+        self.draft.add_entries(rows, columns + len(self.columns) - continued, values)
+        for name in fresh:
+            self._start_column(name)
+        self.column_rows.update(rows[columns == columns[-1]].tolist())
+        return True
 
     def _marker(self, word: str) -> None:
         if word not in ("'INTORG'", "'INTEND'"):

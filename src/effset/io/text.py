@@ -19,6 +19,7 @@ PathLike = str | os.PathLike[str]
 MAX_BYTES = 2**29  # of a file, after unpacking
 MAX_EXPANSION = 200  # models unpack to 3 to 30 times their size; a run of one character, to 1000 times
 SMALL_BYTES = 2**23  # a file up to this size may have unpacked at any rate
+BLOCK = 2**16  # characters that a reader takes at a time
 
 _CHUNK = 2**20
 _GZIP = 16 + zlib.MAX_WBITS
@@ -65,17 +66,18 @@ def read_text(path: PathLike, encoding: str | None = None, *, comment: str | Non
     return text
 
 
+def numbered_blocks(text: str) -> Iterator[tuple[int, str]]:
+    """Yield runs of whole lines, each with the number of its first line."""
+    start, number = 0, 1
+    while (end := text.find("\n", start + BLOCK)) >= 0:
+        yield number, text[start:end]
+        start, number = end + 1, number + text.count("\n", start, end) + 1
+    yield number, text[start:]
+
+
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     """Yield (number, line) from 1, without holding all lines at once."""
-
-    def blocks() -> Iterator[list[str]]:
-        start = 0
-        while (end := text.find("\n", start + _CHUNK)) >= 0:
-            yield text[start:end].split("\n")
-            start = end + 1
-        yield text[start:].split("\n")
-
-    return enumerate(chain.from_iterable(blocks()), 1)
+    return chain.from_iterable(enumerate(block.split("\n"), first) for first, block in numbered_blocks(text))
 
 
 def line_at(text: str, position: int) -> int:

@@ -7,8 +7,9 @@ from array import array
 import numpy as np
 from scipy import sparse
 
+from effset.io import bulk
 from effset.io.fields import Malformed, coefficient, limit, require_sizes
-from effset.io.text import last_line, numbered_lines, shown
+from effset.io.text import last_line, numbered_blocks, shown
 from effset.model.problem import Problem
 
 COMMENT = r"^[ \t]*[cC].*"
@@ -19,42 +20,57 @@ _VALUE_COUNTS = {"f": 0, "l": 1, "u": 1, "s": 1, "d": 2}
 
 
 def parse(text: str, name: str) -> Problem:
-    model: _Model | None = None
-    tables: dict[str, _Entries | _Limits] = {}
-    last, ended, number = None, False, 0
-    try:
-        for number, line in numbered_lines(text):
-            fields = line.lower().split()
-            if not fields:
-                continue
-            if table := tables.get(fields[0]):
-                table.add(fields, number)
-                last = table
-            elif fields[0][0] == "c":
-                continue
-            elif model is None:
-                model = _Model(fields)
-                tables = model.entries | model.limits
-            elif fields == ["e"]:
-                tables, ended = {}, True
-            elif not ended:
-                raise Malformed(f"expected a line that starts with a, o, i, j, k, c or e, not {shown(line)}")
-            elif len(fields[0]) == 1 and fields[1:]:  # Bensolve would skip this record, and inner would read it
-                raise Malformed(f"{shown(line)} follows the end line 'e'; remove one of the two")
-    except Malformed as error:
-        raise Malformed(str(error), number) from None
-    if model is None:
+    reader = _Reader()
+    for first, block in numbered_blocks(text):
+        reader.read(first, block)
+    if reader.model is None:
         raise Malformed(f"the file ends before the line {_HEADER_FORM}", last_line(text))
-    if not ended and (sign := model.sign_of_a_cut(last, text)):
+    if not reader.ended and (sign := reader.model.sign_of_a_cut(reader.last, text)):
         reason = f"the file seems cut off: {sign}, and there is no end line; if it is whole, add a last line 'e'"
         raise Malformed(reason, last_line(text))
-    return model.build(name)
+    return reader.model.build(name)
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.model: _Model | None = None
+        self.tables: dict[str, _Entries | _Limits] = {}  # by letter, between the 'p' line and the end line
+        self.last: _Entries | _Limits | None = None
+        self.ended = False
+
+    def read(self, first: int, block: str) -> None:
+        if isinstance(table := self.tables.get(block[:1]), _Entries) and table.add_block(block, first):
+            self.last = table
+            return
+        for number, line in enumerate(block.split("\n"), first):
+            try:
+                if not (fields := line.lower().split()):
+                    continue
+                if table := self.tables.get(fields[0]):
+                    table.add(fields, number)
+                    self.last = table
+                elif fields[0][0] != "c":
+                    self._other(fields, line)
+            except Malformed as error:
+                raise Malformed(str(error), number) from None
+
+    def _other(self, fields: list[str], line: str) -> None:
+        if self.model is None:
+            self.model = _Model(fields)
+            self.tables = self.model.entries | self.model.limits
+        elif fields == ["e"]:
+            self.tables, self.ended = {}, True
+        elif not self.ended:
+            raise Malformed(f"expected a line that starts with a, o, i, j, k, c or e, not {shown(line)}")
+        elif len(fields[0]) == 1 and fields[1:]:  # Bensolve would skip this record, and inner would read it
+            raise Malformed(f"{shown(line)} follows the end line 'e'; remove one of the two")
 
 
 def _index(field: str, what: str, count: int, first: int = 1) -> int:
-    if not (field.isdecimal() and len(field) < 19 and first <= int(field) <= count):
+    index = int(field) if field.removeprefix("+").isdecimal() and len(field) < 19 else -1
+    if not first <= index <= count:
         raise Malformed(f"there is no {what} {shown(field)}: the 'p' line declares {count}, numbered from 1")
-    return int(field)
+    return index
 
 
 class _Entries:
@@ -68,18 +84,24 @@ class _Entries:
         if len(fields) != 4:
             form = f"{fields[0]} {' '.join(self.axes).upper()} VALUE"
             raise Malformed(f"expected '{form}', not {shown(' '.join(fields))}")
-        try:
-            i, j = int(fields[1]), int(fields[2])
-        except ValueError:
-            i = j = -1
-        if not (0 < i <= self.height and self.first <= j <= self.width):
-            i = _index(fields[1], self.axes[0], self.height)
-            j = _index(fields[2], self.axes[1], self.width, self.first)
-        if j:
+        i = _index(fields[1], self.axes[0], self.height)
+        if j := _index(fields[2], self.axes[1], self.width, self.first):
             self.rows.append(i - 1)
             self.columns.append(j - 1)
             self.values.append(coefficient(fields[3]))
             self.lines.append(line)
+
+    def add_block(self, block: str, first: int) -> bool:
+        if not (entries := bulk.vlp_entries(block, block[0])):
+            return False
+        rows, columns = entries.rows - 1, entries.columns - 1
+        if min(rows.min(), columns.min()) < 0 or rows.max() >= self.height or columns.max() >= self.width:
+            return False
+        bulk.extend(self.rows, rows)
+        bulk.extend(self.columns, columns)
+        bulk.extend(self.values, entries.values)
+        bulk.extend(self.lines, first + np.arange(len(rows)))
+        return True
 
     def matrix(self) -> sparse.csr_array:
         """An entry may be repeated, but not changed: programs disagree on which value would count."""

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 from scipy import sparse
@@ -71,13 +72,15 @@ def lp_lines(problem: Problem, notes: list[str]) -> Iterator[str]:
     rows = _split(problem, ranged & (problem.row_lower != problem.row_upper), "LP has no two-sided rows", notes)
     variables = _legal(problem.variable_names, _LP_FORBIDDEN, "variables", notes)
     criteria = _legal(problem.criterion_names, _LP_FORBIDDEN, "criteria", notes)
+    # Gurobi takes a bare number among several objectives for a name, so a constant multiplies a variable fixed at 1.
+    one = next(name for k in count() if (name := f"Constant{k}") not in variables)
     yield f"\\Problem name: {_title(problem)}"
     yield f"{problem.sense[0].title()}imize multi-objectives"
     for i, (name, values) in enumerate(zip(criteria, problem.criteria, strict=True)):
         yield f" {name}: Priority=0 Weight={1 if problem.sense[i] == problem.sense[0] else -1} AbsTol=0 RelTol=0"
         columns = np.flatnonzero(values) if i else np.arange(len(values))  # first use fixes the order of the variables
         terms = _terms(columns, values[columns], variables)
-        yield from _wrapped(" ", terms + [_signed(problem.constants[i])] * bool(problem.constants[i]))
+        yield from _wrapped(" ", terms + [f"{_signed(problem.constants[i])} {one}"] * bool(problem.constants[i]))
     yield "Subject To"
     matrix = rows.matrix
     for i, name in enumerate(_legal(rows.names, _LP_FORBIDDEN, "rows", notes)):
@@ -92,6 +95,8 @@ def lp_lines(problem: Problem, notes: list[str]) -> Iterator[str]:
             yield f" {_number(lower)} <= {name} <= {_number(upper)}"
         elif lower:
             yield f" {name} free" if lower == -math.inf else f" {name} >= {_number(lower)}"
+    if problem.constants.any():
+        yield f" {one} = 1"
     yield "End"
 
 
@@ -117,7 +122,9 @@ def mps_lines(problem: Problem, notes: list[str], *, weights: bool) -> Iterator[
     if problem.constants.any() and not weights:
         notes.append("the criteria's constants are written under RHS, where effset reads them but PolySCIP does not")
     rows = _split(problem, problem.row_lower > problem.row_upper, "a range cannot be empty", notes)
-    criteria = [name if sign > 0 else f"minus_{name}" for name, sign in zip(problem.criterion_names, signs, strict=True)]
+    criteria = [
+        name if sign > 0 else f"minus_{name}" for name, sign in zip(problem.criterion_names, signs, strict=True)
+    ]
     names = _legal(criteria + rows.names, _MPS_FORBIDDEN, "criteria and rows", notes)
     criteria, row_names = names[: len(criteria)], names[len(criteria) :]
     variables = _legal(problem.variable_names, _MPS_FORBIDDEN, "variables", notes)

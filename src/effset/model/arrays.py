@@ -23,12 +23,13 @@ def frozen(array: Array) -> Array:
 
 
 def as_floats(values: Any, what: str) -> Array:
-    """Return a fresh float array. None becomes NaN, which the callers reject or interpret."""
+    """Return a fresh float array. None and masked entries become NaN, which the callers reject or interpret."""
     try:
         raw = np.asarray(values.toarray() if sparse.issparse(values) else values)
         if raw.dtype.kind == "c":
             raise TypeError("it holds complex numbers")
-        return np.array(raw, dtype=float, order="C")
+        floats = np.array(raw, dtype=float, order="C")
+        return np.where(values.mask, np.nan, floats) if isinstance(values, np.ma.MaskedArray) else floats
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{what} must be a rectangular array of real numbers: {error}") from None
 
@@ -77,7 +78,7 @@ def as_limits(values: Any, length: int, what: str, per: str) -> Array:
 def as_names(names: Iterable[str] | None, length: int, prefix: str, what: str) -> tuple[str, ...]:
     if names is None:
         return tuple(f"{prefix}{k}" for k in range(1, length + 1))
-    if isinstance(names, str) or not isinstance(names, Iterable):
+    if isinstance(names, str | set | frozenset) or not isinstance(names, Iterable):  # a set has no order
         raise InputError(f"{what} must be a list of {length} names, not {names!r}")
     listed = tuple(names)
     if len(listed) != length:

@@ -40,6 +40,7 @@ class Names:
             self.criteria.get(rest) if kind == "criterion" else None
         )
 
+    @np.errstate(over="ignore", invalid="ignore")  # as_linear refuses the result
     def combine(self, terms: Iterator[tuple[str | None, float]]) -> Linear:
         """Add up (name, factor) terms. A term without a name is a constant."""
         problem = self.problem
@@ -109,9 +110,16 @@ def _is_mapping(values: Any) -> bool:
 
 
 def _number(value: Any, name: object, what: str) -> float:
-    if not isinstance(value, Real) or not math.isfinite(value):
+    if not isinstance(value, Real) or not _is_finite(value):
         raise InputError(f"{what} gives {value!r} for {name!r}; it must be a finite number")
     return float(value)
+
+
+def _is_finite(value: Real) -> bool:
+    try:
+        return math.isfinite(value)
+    except OverflowError:  # an integer beyond the range of floats
+        return False
 
 
 def some(names: Sequence[str]) -> str:

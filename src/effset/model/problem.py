@@ -134,7 +134,7 @@ class Problem:
         vars(self).update(
             criteria=frozen(criteria),
             constants=frozen(np.zeros(p) if constants is None else as_vector(constants, p, "constants", "criterion")),
-            sense=_senses(sense, p),
+            sense=as_senses(sense, p),
             matrix=matrix,
             row_lower=frozen(row_lower),
             row_upper=frozen(row_upper),
@@ -192,8 +192,8 @@ def _criteria(values: Any) -> Array:
     return criteria
 
 
-def _senses(sense: str | Sequence[str] | None, count: int) -> tuple[str, ...]:
-    if not isinstance(sense, Iterable):
+def as_senses(sense: str | Sequence[str] | None, count: int) -> tuple[str, ...]:
+    if not isinstance(sense, Iterable) or isinstance(sense, set | frozenset | dict):
         raise InputError(f"sense is required: 'max' or 'min', or one such word per criterion; got {sense!r}")
     words = [sense] * count if isinstance(sense, str) else list(sense)
     if len(words) != count:

@@ -1,0 +1,102 @@
+import random
+
+import numpy as np
+import pytest
+
+import effset
+from effset.model.expression import as_linear, as_point
+
+PROBLEM = effset.Problem(
+    [[1, 2, 0, 0], [0, 0, 3, 0]],
+    "min",
+    constants=[10, 0],
+    variable_names=["x", "x-ray", "wind farm", "y[1,-2]"],
+    criterion_names=["cost", "CO2"],
+)
+
+
+def read(objective, problem=PROBLEM):
+    linear = as_linear(problem, objective)
+    return [*linear.coefficients, linear.constant]
+
+
+@pytest.mark.parametrize(
+    ("objective", "expected"),
+    [
+        ("2 x - 0.5*x-ray + 7", [2, -0.5, 0, 0, 7]),
+        ("2x+x*-3", [-1, 0, 0, 0, 0]),
+        ("−1e-1 wind farm - -y[1,-2]", [0, 0, -0.1, 1, 0]),
+        ("'wind farm' + .5 \"x\"", [0.5, 0, 1, 0, 0]),
+        ("2 cost - f2", [2, 4, -3, 0, 20]),
+        ({"x": 2, "cost": np.float32(-1)}, [1, -2, 0, 0, -10]),
+        ([1, 2, 3, 4], [1, 2, 3, 4, 0]),
+        (np.ones((4, 1)), [1, 1, 1, 1, 0]),
+    ],
+)
+def test_forms_of_an_objective(objective, expected):
+    assert read(objective) == expected
+
+
+@pytest.mark.parametrize(
+    ("objective", "message"),
+    [
+        ("", "character 1"),
+        ("x +", "character 4"),
+        ("x cost", r"expected \+ or -"),
+        ("x * cost", "must be linear"),
+        ("2 3 x", "neither a variable"),
+        ("1,5 x", "neither a variable"),
+        ("cots", "did you mean 'cost'"),
+        ("__import__('os')", "neither a variable"),
+        ("1e999 x", "finite"),
+        ("1e308 cost", "finite"),
+        ({"x": "2"}, "finite number"),
+        ({"x": 10**400}, "finite number"),
+        ({"x": float("nan")}, "finite number"),
+        ([1, 2], "needs 4 entries"),
+        (None, "needs 4 entries"),
+        (sum, "wrap a function"),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_bad_objectives(objective, message):
+    with pytest.raises(effset.InputError, match=message):
+        read(objective)
+
+
+def test_namesakes_need_a_prefix_unless_they_are_equal():
+    problem = effset.Problem([[2, 1], [0, 1]], "max", variable_names=["a", "b"], criterion_names=["a", "b"])
+    assert read("variable:a + 10 criterion:a + b", problem) == [21, 11, 0]
+    with pytest.raises(effset.InputError, match="variable:a or criterion:a"):
+        read("a", problem)
+
+
+def test_names_that_look_like_numbers():
+    problem = effset.Problem([[1, 1, 1]], "max", variable_names=["7", "2x", "e1"])
+    assert read("7 + 3 '7' + 2x + 2 e1", problem) == [3, 1, 2, 7]
+
+
+def test_random_sums_read_back():
+    rng = random.Random(0)
+    for _ in range(200):
+        terms = [(rng.randrange(4), rng.uniform(-9, 9) * 10.0 ** rng.randint(-9, 9)) for _ in range(rng.randint(1, 5))]
+        text = " ".join(f"{value:+}{rng.choice([' ', '*', ' * '])}{PROBLEM.variable_names[j]}" for j, value in terms)
+        assert read(text) == np.bincount(*zip(*terms, strict=True), minlength=5).tolist()
+
+
+def test_random_text_is_an_error_or_finite():
+    rng, pieces = random.Random(0), [*"+-* .e'\"[]:(", "x", "cost", "1", "1e308", "variable:"]
+    for _ in range(1000):
+        try:
+            assert np.isfinite(read("".join(rng.choices(pieces, k=rng.randint(0, 6))))).all()
+        except effset.InputError as error:
+            assert str(error)
+
+
+def test_points_by_name():
+    assert as_point({"b": 2, "a": 1}, ["a", "b"], "the plan", "variable").tolist() == [1, 2]
+    assert as_point({"b": 2}, ["a", "b"], "the plan", "variable", default=0).tolist() == [0, 2]
+    with pytest.raises(effset.InputError, match="no value for 'a'"):
+        as_point({"b": 2}, ["a", "b"], "the plan", "variable")
+    with pytest.raises(effset.InputError, match="did you mean 'gas'"):
+        as_point({"Gas": 2}, ["gas"], "the plan", "variable")
