@@ -148,3 +148,11 @@ def test_blocks_take_the_layouts_that_programs_write():
     rows = bulk.lp_rows("a: x - 2 y\n - z <= -1\n 2b: -3 x +4 y = 0")
     assert (rows.values.tolist(), rows.rows.tolist()) == ([1, -2, -1, -3, 4], [0, 0, 0, 1, 1])
     assert (rows.lower.tolist(), rows.upper.tolist()) == ([-inf, 0], [-1, 0])
+
+
+def test_lp_is_spelt_so_that_gurobi_and_cplex_read_it_right(tmp_path):
+    problem = effset.Problem(np.eye(2), "max", constants=[0, -7], variable_names=["e1", "Constant1"])
+    effset.write(problem, path := tmp_path / "m.lp")
+    assert "1 _e1 + 0 _Constant1\n" in path.read_text()
+    assert "1 _Constant1 - 7 Constant1\n" in path.read_text()
+    assert fingerprint(effset.read(path)) == fingerprint(problem)

@@ -54,6 +54,7 @@ def test_one_value_settles_the_decimal_mark_for_all(save):
         ("a,1\nb,2\na,1\n", 3, "on line 1 too"),
         ("a,1\nb,\n", 2, "missing"),
         ("a,1\n,2\n", 2, "no name"),
+        ("name;value\n;1,5\n;2,5\n", 2, "no name"),
         ("a,\nb,2\n", 1, "has no number"),
         ("a,n/a\nb,2\n", 1, "has no number"),
         ("a,5%\nb,2\n", 1, "has no number"),

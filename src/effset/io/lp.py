@@ -32,7 +32,7 @@ _GUROBI_MARK = "\\ LP format - for model browsing"
 _CONSTANT = re.compile(r"\n (Constant\d*) = 1(?= *\n)")  # Gurobi writes a constant as a variable fixed at 1
 
 _TITLE = re.compile(r"^\\ ?(?:Problem name:|Model )(.*)", re.MULTILINE)
-_SENSE = re.compile(r"(?i)\s*?([ \t]*+)(max|min)(?:imi[sz]e|imum)?(?:[ \t]+multi-objectives?)?(?!\S)")
+_SENSE = re.compile(r"(?i)(?:[^\S\n]*+\n)*+([^\S\n]*+)(max|min)(?:imi[sz]e|imum)?(?:[ \t]+multi-objectives?)?(?!\S)")
 _HEADER = re.compile(
     r"(?i)\n(?P<indent>[ \t]*+)(?:(?:"
     + "|".join(f"(?P<{kind}>{words})" for kind, words in SECTIONS.items())

@@ -64,8 +64,10 @@ def _delimiter(text: str) -> str:
     if declared := re.match(r'(?i)"?sep=([;,|\t])"?\n', text):  # Excel's own hint
         return declared[1]
 
-    def score(delimiter: str) -> int:
+    def score(delimiter: str) -> float:
         rows = _rows(text[:_SAMPLE], delimiter, strict=False)
+        if any(row.titled(_NAME_TITLES) and row.titled(_VALUE_TITLES) for row in rows):
+            return math.inf
         return sum(row.is_data() or bool(row.titled(_VALUE_TITLES)) for row in rows)
 
     best = max(_DELIMITERS[:-1], key=score)

@@ -5,7 +5,6 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count
 
 import numpy as np
 from scipy import sparse
@@ -18,7 +17,13 @@ from effset.model.problem import Problem
 
 _NO_LIMIT = 1e30  # the right-hand side of a free row
 _LINE_WIDTH = 100
-_LP_WORDS = "|".join([*SECTIONS.values(), r"inf(?:inity)?|nan|free|subject|such|m(?:ax|in)(?:imi[sz]e|imum)?"])
+_LP_WORDS = "|".join(
+    [
+        *SECTIONS.values(),
+        r"inf(?:inity)?|nan|free|subject|such|m(?:ax|in)(?:imi[sz]e|imum)?|(?-i:Constant\d*)",
+        r"e|e\d.*",  # CPLEX reads "2 e1" as 20
+    ]
+)
 # What must become an underscore. The empty matches put one before a name that could be taken for something else.
 _LP_FORBIDDEN = re.compile(rf"(?i)[\s\x00-\x1f\ufeff+*^<>=:\\−-]|^(?=[\d.,\[\]]|(?:{_LP_WORDS})$)")
 _MPS_FORBIDDEN = re.compile(r"(?i)[\s\x00-\x1f\ufeff]|^(?=[*$]|'MARKER'$)")
@@ -72,15 +77,15 @@ def lp_lines(problem: Problem, notes: list[str]) -> Iterator[str]:
     rows = _split(problem, ranged & (problem.row_lower != problem.row_upper), "LP has no two-sided rows", notes)
     variables = _legal(problem.variable_names, _LP_FORBIDDEN, "variables", notes)
     criteria = _legal(problem.criterion_names, _LP_FORBIDDEN, "criteria", notes)
-    # Gurobi takes a bare number among several objectives for a name, so a constant multiplies a variable fixed at 1.
-    one = next(name for k in count() if (name := f"Constant{k}") not in variables)
     yield f"\\Problem name: {_title(problem)}"
     yield f"{problem.sense[0].title()}imize multi-objectives"
     for i, (name, values) in enumerate(zip(criteria, problem.criteria, strict=True)):
         yield f" {name}: Priority=0 Weight={1 if problem.sense[i] == problem.sense[0] else -1} AbsTol=0 RelTol=0"
         columns = np.flatnonzero(values) if i else np.arange(len(values))  # first use fixes the order of the variables
         terms = _terms(columns, values[columns], variables)
-        yield from _wrapped(" ", terms + [f"{_signed(problem.constants[i])} {one}"] * bool(problem.constants[i]))
+        if problem.constants[i]:  # Gurobi would take a bare number for a name; this is its own spelling
+            terms.append(f"{_signed(problem.constants[i])} Constant{i}")
+        yield from _wrapped(" ", terms)
     yield "Subject To"
     matrix = rows.matrix
     for i, name in enumerate(_legal(rows.names, _LP_FORBIDDEN, "rows", notes)):
@@ -95,8 +100,7 @@ def lp_lines(problem: Problem, notes: list[str]) -> Iterator[str]:
             yield f" {_number(lower)} <= {name} <= {_number(upper)}"
         elif lower:
             yield f" {name} free" if lower == -math.inf else f" {name} >= {_number(lower)}"
-    if problem.constants.any():
-        yield f" {one} = 1"
+    yield from (f" Constant{i} = 1" for i in np.flatnonzero(problem.constants))
     yield "End"
 
 
