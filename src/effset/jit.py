@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 log = logging.getLogger(__name__)
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -22,26 +23,25 @@ KERNEL_MODULES = (
     "lp.tableau",
     "lp.simplex",
     "lp.gate",
+    "geometry.incidence",
     "geometry.cutting",
+    "geometry.polyhedron",
     "methods.face.tree",
     "methods.sandwich.walk",
+    "methods.sandwich",
 )
 NOTICE = "effset is compiling its numerical kernels. This happens once and takes about half a minute."
 
 _PACKAGE = Path(__file__).parent
+_OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "no_cfunc_wrapper": True}
+_KERNEL_HOMES: set[str] = set()
 _lock = threading.Lock()
 
 
 @functools.cache
-def _cache_directory() -> Path | None:
-    """Return a writable directory named after all kernel sources.
-
-    Numba's own check looks at one file only, so a caller would keep a stale copy of a kernel from another file. And
-    its default place, beside the source, fails in a read-only install.
-    """
+def _cache_root() -> Path | None:
+    """Return a writable directory for this installation. Numba's default, beside the source, may be read-only."""
     digest = hashlib.sha256(f"{_PACKAGE} {numba.__version__} {sys.version}".encode())
-    for source in _kernel_sources():
-        digest.update(source.read_bytes() + str(source.stat().st_mtime_ns).encode())
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     user = os.getuid() if hasattr(os, "getuid") else None
     bases = [Path(base, "effset") for base in (os.environ.get("NUMBA_CACHE_DIR"), home) if base]
@@ -59,33 +59,82 @@ def _cache_directory() -> Path | None:
     return None
 
 
-def _kernel_sources() -> list[Path]:
-    sources = (_PACKAGE / f"{name.replace('.', '/')}.py" for name in KERNEL_MODULES)
-    return [source for source in sources if source.exists()]
+@functools.cache
+def _version(module: str) -> str:
+    """Return a digest of a module and of the kernel modules that it imports from.
+
+    Numba's own check looks at one file only, so a caller would keep a stale copy of a kernel from another file.
+    """
+    homes = {getattr(value, "__module__", None) for value in vars(sys.modules[module]).values()}
+    imported = [_version(name) for name in sorted(_KERNEL_HOMES & homes - {module})]
+    return hashlib.sha256(Path(sys.modules[module].__file__ or "").read_bytes() + str(imported).encode()).hexdigest()
 
 
 def kernel(function: Function) -> Function:
     """Compile a function. Sums may be reordered so that they vectorise; infinities and NaN keep their meaning."""
-    directory, previous = _cache_directory(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(directory or "")
+    return _compile(function)
+
+
+def lean_kernel(function: Function) -> Function:
+    """Compile a function that makes no array. It counts no references, so a tuple of arrays is cheap to pass.
+
+    One with a private name can be called by other kernels only, which spares compiling its Python wrapper.
+    """
+    inner = function.__name__.startswith("_")
+    return _compile(function, _nrt=False, no_cpython_wrapper=inner, cache=not inner)
+
+
+def inlined(function: Function) -> Function:
+    """Mark a short function whose body is pasted into the kernels that call it. It may return a view."""
+    return _compile(function, cache=False, inline="always")
+
+
+def portable(function: Function) -> Function:
+    """Mark a function that is compiled when a lean kernel calls it, and interpreted when Python does."""
+    _KERNEL_HOMES.add(function.__module__)
+    return cast(Function, register_jitable(inline="always")(function))
+
+
+def _compile(function: Function, cache: bool = True, **options: object) -> Function:
+    _KERNEL_HOMES.add(function.__module__)
+    root, previous = _cache_root(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(root / _version(function.__module__)[:16]) if root else ""
     try:
-        options = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "no_cfunc_wrapper": True}
-        return cast(Function, numba.njit(cache=directory is not None, nogil=True, **options)(function))
+        compiled = numba.njit(cache=cache and root is not None, nogil=True, **_OPTIONS, **options)(function)
     finally:
         numba.config.CACHE_DIR = previous
+    if resolve := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda types, named: resolve(tuple(map(_widen, types)), named)
+    return cast(Function, compiled)
+
+
+def _widen(argument: Any) -> Any:
+    """Give all integers one type. Otherwise each constant argument would get its own copy of a kernel."""
+    argument = numba.types.unliteral(argument)
+    return numba.int64 if isinstance(argument, numba.types.Integer) else argument
 
 
 @functools.cache
 def prepare() -> None:
-    """Compile all kernels unless the cache holds them, so that no time limit is spent on it."""
+    """Compile all kernels unless the cache holds them, so that no time limit is spent on it.
+
+    The notice goes to standard error if that is a terminal, and to the log in any case.
+    """
     with _lock:
-        directory = _cache_directory()
-        if directory and (directory / "ready").exists():
+        root = _cache_root()
+        stamps = [(path.name, path.stat().st_mtime_ns) for path in _kernel_sources()]
+        ready = root / f"ready-{hashlib.sha256(str(stamps).encode()).hexdigest()[:16]}" if root else None
+        if ready and ready.exists():
             return
         if sys.stderr is not None and sys.stderr.isatty() and not log.isEnabledFor(logging.INFO):
             print(NOTICE, file=sys.stderr)
         log.info(NOTICE)
         for name in KERNEL_MODULES:
             getattr(import_module(f"effset.{name}"), "warm_up", lambda: None)()
-        if directory:
-            (directory / "ready").touch()
+        if ready:
+            ready.touch()
+
+
+def _kernel_sources() -> list[Path]:
+    paths = [_PACKAGE / name.replace(".", "/") for name in KERNEL_MODULES]
+    return [path.with_suffix(".py") for path in paths if not path.is_dir()]

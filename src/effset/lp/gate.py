@@ -1,0 +1,182 @@
+"""The LP that every algorithm uses, whichever solver stands behind it."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numba.extending import overload
+from scipy import sparse
+
+from effset.lp.simplex import INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED, solve_tableau, tableau_penalties
+from effset.lp.tableau import PIVOTS, SOLVES, Tableau, allocate, refactorise
+from effset.model.arrays import Array
+from effset.model.clock import Clock
+
+if TYPE_CHECKING:
+    from effset.lp.highs import Highs
+
+__all__ = [
+    "FLAT",
+    "INFEASIBLE",
+    "LP",
+    "OPTIMAL",
+    "TROUBLE",
+    "UNBOUNDED",
+    "penalties",
+    "run_steps",
+    "solve",
+    "steps_per_slice",
+]
+
+FLAT = 1e-11
+SMALL = 300_000  # up to this many entries, a dense pivot is faster than one of HiGHS
+LARGE = 2_000_000  # and up to this many if the matrix is dense itself
+DENSE = 0.25
+SLICE = 0.02  # seconds between two looks at the clock
+STEP_OVERHEAD = 2_000
+ENTRIES_PER_SECOND = 3e8  # a step is a few pivots on each tableau
+FORGIVEN = 5  # troubles before a tableau that fails one solve in ten is given up
+
+
+class LP:
+    """Maximise `cost`·x over z = (x, Ax) with `lower` ≤ z ≤ `upper`.
+
+    Change `lower`, `upper` and `cost` in place and call `solve`, which starts from the last basis. It overwrites
+    `values`, a vertex z, and either `reduced` or `ray`. The objective equals `reduced`·z for all z = (x, Ax), so a
+    reduced cost is positive on an upper bound and negative on a lower one. A solve may stop early, as OPTIMAL, at a
+    value that shows the optimum to lie outside `window`; below the window, `values` is then not feasible. A reduced
+    cost counts as zero below `flatness[0]` times the largest cost.
+    """
+
+    def __init__(self, matrix: Any, lower: Array, upper: Array, clock: Clock, *, compiled: bool = True) -> None:
+        m, self.n = matrix.shape
+        self.matrix, self.clock = matrix, clock
+        self.lower, self.upper = np.array(lower, dtype=float), np.array(upper, dtype=float)
+        self.cost, self.window = np.zeros(self.n), np.array([-np.inf, np.inf])
+        self.flatness = np.array([FLAT])
+        self.values, self.reduced, self.ray = np.zeros((3, self.n + m))
+        self.tableau = self._allocate() if compiled else None
+        self._highs: Highs | None = None
+        self._solves = self._troubles = 0
+
+    @property
+    def x(self) -> Array:
+        return self.values[: self.n].copy()
+
+    @property
+    def objective(self) -> float:
+        return float(self.cost @ self.values[: self.n])
+
+    def maximize(self, cost: Array) -> int:
+        self.cost[:] = cost
+        return self.solve()
+
+    def solve(self) -> int:
+        """Return OPTIMAL, INFEASIBLE or UNBOUNDED. Raise `Stop` at the deadline, or if no solver succeeds."""
+        self.clock.check()
+        if self.tableau is not None:
+            outcome = solve_tableau(self.tableau)
+            self.collect_counts()
+            if outcome != TROUBLE:
+                return outcome
+            self._recover(self.tableau)
+        if self._highs is None:
+            from effset.lp.highs import Highs
+
+            self._highs = Highs(sparse.csr_array(self.matrix), self.clock)
+        self.clock.counts["lps"] += 1
+        return self._highs.solve(self)
+
+    def add_rows(self, rows: Any, lower: Any, upper: Any) -> None:
+        """Append constraints and keep the basis. All arrays of length n + m are replaced."""
+        rows = rows if sparse.issparse(rows) else np.atleast_2d(rows)
+        count, size, old = rows.shape[0], len(self.lower), self.tableau
+        if old is None:
+            self.matrix = sparse.vstack([sparse.csr_array(self.matrix), sparse.csr_array(rows)], format="csr")
+        else:
+            self.matrix = np.vstack([old.rows, _dense(rows)])
+        self.lower = np.concatenate([self.lower, np.broadcast_to(lower, count)])
+        self.upper = np.concatenate([self.upper, np.broadcast_to(upper, count)])
+        self.values, self.reduced, self.ray = np.zeros((3, size + count))
+        if self._highs is not None:
+            self._highs.add_rows(sparse.csr_array(rows))
+        self.tableau = None if old is None else self._allocate()
+        if old is not None and self.tableau is not None:
+            self.tableau.variable[:size], self.tableau.level[:size] = old.variable, old.level
+            refactorise(self.tableau)
+
+    def collect_counts(self) -> None:
+        """Move the work that compiled code has counted to the clock."""
+        if self.tableau is not None:
+            counters = self.tableau.counters
+            self._solves += counters[SOLVES]
+            self.clock.counts["lps"] += int(counters[SOLVES])
+            self.clock.counts["pivots"] += int(counters[PIVOTS])
+            counters[SOLVES] = counters[PIVOTS] = 0
+
+    def _allocate(self) -> Tableau | None:
+        entries = self.matrix.shape[0] * self.n
+        if entries > SMALL:
+            nonzeros = self.matrix.nnz if sparse.issparse(self.matrix) else np.count_nonzero(self.matrix)
+            if entries > LARGE or nonzeros < DENSE * entries:
+                return None
+        shared = self.lower, self.upper, self.cost, self.window, self.flatness, self.values, self.reduced, self.ray
+        return allocate(_dense(self.matrix), *shared)
+
+    def _recover(self, tableau: Tableau) -> None:
+        self._troubles += 1
+        self.clock.counts["fallbacks"] += 1
+        if self._troubles > FORGIVEN + self._solves // 10:
+            self.tableau = None
+        else:
+            tableau.variable[:], tableau.level[:] = np.arange(len(self.lower)), 0.0
+            refactorise(tableau)
+
+
+def _dense(matrix: Any) -> Array:
+    return matrix.toarray() if sparse.issparse(matrix) else matrix
+
+
+def solve(lp: Any) -> int:
+    """Solve from a `portable` function. Compiled, it gets a `Tableau`, and may also return TROUBLE."""
+    return lp.solve()
+
+
+def penalties(lp: Any, losses: Array) -> None:
+    """See `tableau_penalties`. Interpreted steps may have been solved by HiGHS, and make do with zeros."""
+    losses[:] = 0.0
+
+
+@overload(solve, inline="always")
+def _compiled_solve(lp):  # type: ignore[no-untyped-def]  # Numba wants the signatures to match letter by letter
+    return lambda lp: solve_tableau(lp)
+
+
+@overload(penalties, inline="always")
+def _compiled_penalties(lp, losses):  # type: ignore[no-untyped-def]
+    return lambda lp, losses: tableau_penalties(lp, losses)
+
+
+def run_steps(many: Callable[..., int], one: Callable[..., int], lps: tuple[LP, ...], *state: Any) -> int:
+    """Advance a search: by `many` compiled steps on the tableaux, or else by `one` interpreted step on the LPs.
+
+    The interpreted step is the same code. It serves large models, and repeats a step that ended in TROUBLE.
+    """
+    lps[0].clock.check()
+    if all(lp.tableau is not None for lp in lps):
+        event = many(*(lp.tableau for lp in lps), *state)
+        for lp in lps:
+            lp.collect_counts()
+        if event != TROUBLE:
+            return event
+    return one(*lps, *state)
+
+
+def steps_per_slice(lps: tuple[LP, ...], seconds: float) -> int:
+    """Guess how many compiled steps take `seconds`, or `SLICE` if that is shorter."""
+    entries = sum(lp.matrix.shape[0] * lp.n + STEP_OVERHEAD for lp in lps)
+    return max(1, int(min(seconds, SLICE) * ENTRIES_PER_SECOND / entries))
+
+
+def warm_up() -> None:
+    LP(np.ones((1, 1)), np.zeros(2), np.ones(2), Clock()).maximize(np.ones(1))

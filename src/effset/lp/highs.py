@@ -1,0 +1,133 @@
+"""HiGHS behind the gate: warm starts, rays, retries and the deadline."""
+
+from typing import TYPE_CHECKING, Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from effset.lp.simplex import INFEASIBLE, OPTIMAL, UNBOUNDED
+from effset.model.arrays import Array
+from effset.model.clock import Clock
+from effset.model.status import Status, Stop
+
+if TYPE_CHECKING:
+    from effset.lp.gate import LP
+
+# Primal and dual tolerance, and presolve, for a warm start and then for each cold retry.
+ATTEMPTS = ((1e-9, 1e-10, "off"), (1e-9, 1e-10, "off"), (1e-9, 1e-9, "on"), (1e-7, 1e-8, "off"))
+MISS = 1e-6  # an "optimal" point that misses a bound by more is not believed
+RAY_GAIN = 1e-9
+INTERRUPTIBLE = 20_000  # from this many nonzeros on, a solve may outlast Ctrl-C, which is worth a callback
+PRIMAL, DUAL = 4, 1  # values of the option simplex_strategy
+Model = highspy.HighsModelStatus
+
+
+class Highs:
+    """One HiGHS instance, which follows the bounds and cost of an `LP` by sending only what has changed."""
+
+    def __init__(self, matrix: sparse.csr_array, clock: Clock) -> None:
+        m, self.n = matrix.shape
+        self.clock, self.matrix = clock, sparse.csr_array((0, self.n))
+        self.lower, self.upper, self.cost = np.zeros(self.n), np.zeros(self.n), np.zeros(self.n)
+        self.highs = highspy.Highs()
+        self._set(output_flag=False, solver="simplex", small_matrix_value=1e-12)
+        _require(self.highs.addVars(self.n, self.lower, self.upper))
+        if m:
+            self.add_rows(matrix)
+        if matrix.nnz >= INTERRUPTIBLE:
+            self.highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(clock.interrupted))
+        self.warm = False
+
+    def add_rows(self, rows: sparse.csr_array) -> None:
+        zeros = np.zeros(rows.shape[0])
+        starts, indices = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
+        _require(self.highs.addRows(len(zeros), zeros, zeros, rows.nnz, starts, indices, rows.data))
+        self.matrix = sparse.vstack([self.matrix, rows], format="csr") if self.matrix.shape[0] else rows
+        self.lower, self.upper = np.concatenate([self.lower, zeros]), np.concatenate([self.upper, zeros])
+
+    def solve(self, lp: "LP") -> int:
+        if (lp.lower > lp.upper).any():
+            return INFEASIBLE
+        size = (np.abs(lp.cost).max() or 1.0) * lp.flatness[0] / ATTEMPTS[0][1]  # the dual tolerance is absolute
+        for attempt, (primal, dual, presolve) in enumerate(ATTEMPTS):
+            if attempt:
+                self.highs.clearSolver()
+                self.warm = False
+            self._set(primal_feasibility_tolerance=primal, dual_feasibility_tolerance=dual, presolve=presolve)
+            status = self._run(lp.lower, lp.upper, lp.cost / size)
+            if status == Model.kInfeasible:
+                return INFEASIBLE
+            if status == Model.kOptimal and self._read_point(lp):
+                solution = self.highs.getSolution()
+                lp.reduced[: self.n], lp.reduced[self.n :] = solution.col_dual, solution.row_dual
+                lp.reduced *= -size
+                return OPTIMAL
+            if status in (Model.kUnbounded, Model.kUnboundedOrInfeasible):
+                outcome = self._read_ray(lp, lp.cost / size, trust=not attempt and status == Model.kUnbounded)
+                if outcome is not None:
+                    return outcome
+        raise Stop(Status.NUMERICAL_ERROR, f"HiGHS could not solve an LP: {self.highs.modelStatusToString(status)}")
+
+    def _run(self, lower: Array, upper: Array, cost: Array) -> Any:
+        self.clock.check()
+        changed = np.flatnonzero((lower != self.lower) | (upper != self.upper)).astype(np.int32)
+        columns, rows = changed[changed < self.n], changed[changed >= self.n]
+        if len(columns):
+            _require(self.highs.changeColsBounds(len(columns), columns, lower[columns], upper[columns]))
+        if len(rows):
+            _require(self.highs.changeRowsBounds(len(rows), rows - self.n, lower[rows], upper[rows]))
+        priced = np.flatnonzero(cost != self.cost).astype(np.int32)
+        if len(priced):
+            _require(self.highs.changeColsCost(len(priced), priced, -cost[priced]))
+        self.lower, self.upper, self.cost = lower.copy(), upper.copy(), cost.copy()
+        limit = self.highs.getRunTime() + max(self.clock.remaining, 0.0)  # the limit applies to the sum over all runs
+        self._set(time_limit=limit, simplex_strategy=PRIMAL if self.warm and len(priced) and len(changed) < 2 else DUAL)
+        self.highs.run()
+        self.warm = True
+        self.clock.counts["pivots"] += max(self.highs.getInfoValue("simplex_iteration_count")[1], 0)
+        status = self.highs.getModelStatus()
+        if status in (Model.kTimeLimit, Model.kInterrupt):
+            raise Stop(Status.INTERRUPTED if self.clock.interrupted else Status.TIME_LIMIT)
+        return status
+
+    def _extend(self, x: Any) -> Array:
+        x = np.asarray(x, dtype=float)
+        return np.concatenate([x, self.matrix @ x])
+
+    def _read_point(self, lp: "LP") -> bool:
+        solution = self.highs.getSolution()
+        if not solution.value_valid:
+            return False
+        z = self._extend(solution.col_value)
+        lp.values[: self.n], lp.values[self.n :] = z[: self.n], solution.row_value  # tight rows are exactly tight
+        return bool(np.maximum(lp.lower - z, z - lp.upper).max() <= MISS * max(1.0, np.abs(z).max()))
+
+    def _read_ray(self, lp: "LP", cost: Array, trust: bool) -> int | None:
+        """Find a feasible point and an improving ray, by two more solves if HiGHS has not left them."""
+        low, high = np.where(np.isinf(lp.lower), -np.inf, 0.0), np.where(np.isinf(lp.upper), np.inf, 0.0)
+        if trust and self._read_point(lp):
+            _, found, direction = self.highs.getPrimalRay()
+            if found and np.any(direction):
+                lp.ray[:] = self._extend(direction / np.abs(direction).max())
+                if np.maximum(low - lp.ray, lp.ray - high).max() <= RAY_GAIN < cost @ lp.ray[: self.n]:
+                    return UNBOUNDED
+        status = self._run(lp.lower, lp.upper, np.zeros(self.n))
+        if status == Model.kInfeasible:
+            return INFEASIBLE
+        if status != Model.kOptimal or not self._read_point(lp):
+            return None
+        low[: self.n], high[: self.n] = np.maximum(low[: self.n], -1), np.minimum(high[: self.n], 1)
+        if self._run(low, high, cost) != Model.kOptimal:
+            return None
+        lp.ray[:] = self._extend(self.highs.getSolution().col_value)
+        return UNBOUNDED if cost @ lp.ray[: self.n] > RAY_GAIN else None
+
+    def _set(self, **options: object) -> None:
+        for name, value in options.items():
+            _require(self.highs.setOptionValue(name, value))
+
+
+def _require(status: Any) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise Stop(Status.NUMERICAL_ERROR, "HiGHS refused the data of an LP")
