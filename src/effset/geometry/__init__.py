@@ -1,0 +1,1 @@
+"""The vertices of a polyhedron under successive cuts."""

@@ -1,0 +1,69 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from effset.geometry.polyhedron import Polyhedron
+
+
+def corners(normals):
+    """The vertices of the unit simplex under the cuts, from every choice of active constraints."""
+    size = normals.shape[1]
+    normals, found = np.vstack([np.eye(size), normals]), set()
+    for active in itertools.combinations(normals, size - 1):
+        system = np.vstack([*active, np.ones(size)])
+        if abs(np.linalg.det(system)) > 1e-9:
+            point = np.linalg.solve(system, np.eye(size)[-1])
+            if (normals @ point).min() > -1e-9:
+                found.add(tuple(np.round(point, 7) + 0.0))
+    return sorted(found)
+
+
+def simplex(size, **limits):
+    return Polyhedron.simplicial(np.eye(size), np.ones(size), **limits)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_degenerate_cuts_leave_exactly_the_vertices(seed):
+    random = np.random.default_rng(seed)
+    size = 2 + seed % 5
+    normals = random.integers(-1, 3, (8, size)) * 1.0
+    normals = normals[normals.sum(axis=1) >= 0]
+    polyhedron = simplex(size)
+    for k, normal in enumerate(normals):
+        polyhedron.cut(normal)
+        if k == 3:
+            polyhedron = Polyhedron(polyhedron.save())
+    assert sorted(map(tuple, np.round(polyhedron.points, 7) + 0.0)) == corners(normals)
+
+
+def cube(dimension, **limits):
+    generators = np.eye(dimension + 1)
+    polyhedron = Polyhedron.simplicial(generators, generators[-1], **limits)
+    for k in range(dimension):
+        polyhedron.cut(generators[-1] - generators[k])
+    return polyhedron
+
+
+def test_a_cube_outgrows_its_first_arrays():
+    points = cube(13).points
+    assert len(np.unique(points, axis=0)) == len(points) == 2**13 and set(points.flat) == {0, 1}
+
+
+def test_the_memory_limit_is_kept():
+    with pytest.raises(MemoryError):
+        cube(16, memory_limit=2e6)
+
+
+def test_tags_are_interpolated_and_new_generators_are_pending():
+    polyhedron = Polyhedron.simplicial(np.c_[np.eye(2), [10.0, 20.0]], np.ones(2))
+    polyhedron.take_pending()
+    assert polyhedron.cut([-1.0, 3.0]) and not polyhedron.cut([-1.0, 3.0])
+    assert polyhedron.take_pending().tolist() == [[0.75, 0.25, 12.5]]
+
+
+def test_facets_that_only_touch_are_not_essential():
+    polyhedron = simplex(3)
+    polyhedron.cut([-1.0, 1.0, 1.0])
+    polyhedron.cut([-1.0, 1.0, 0.0])
+    assert polyhedron.essential_facets().tolist() == [True, False, True, False, True]
