@@ -18,7 +18,7 @@ REPORT_SECONDS = 0.1
 
 @dataclass(frozen=True)
 class Progress:
-    """A snapshot of a running search, in the user's units. `task` says what is being worked on, if there are several."""
+    """A snapshot of a running search, in the user's units. `task` names the search, if there are several."""
 
     seconds: float
     value: float | None

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
+from numbers import Real
 from typing import Any, Literal
 
 from effset.model.arrays import Array
@@ -39,7 +40,7 @@ class Distance:
     space: Space = "variables"
 
     def __post_init__(self) -> None:
-        if self.norm not in (1, 2, math.inf, "inf"):
+        if not isinstance(self.norm, Real | str) or self.norm not in (1, 2, math.inf, "inf"):
             raise InputError(f"norm is {self.norm!r}; it must be 1, 2 or inf")
         object.__setattr__(self, "norm", float(self.norm))
         _require_space(self.space)
@@ -60,8 +61,8 @@ class Function:
     space: Space = "variables"
 
     def __post_init__(self) -> None:
-        for role, given in (("function", self.function), ("gradient", self.gradient or self.function)):
-            if not callable(given):
+        for role, given in (("function", self.function), ("gradient", self.gradient)):
+            if not callable(given) and (given is not None or role == "function"):
                 raise InputError(f"the {role} of {type(self).__name__} must be callable; got {given!r}")
         _require_space(self.space)
 

@@ -227,7 +227,7 @@ def _bounds(bounds: Any, count: int) -> tuple[Array, Array]:
 
 
 def _require_reachable(lower: Array, upper: Array, names: Sequence[str], what: str) -> None:
-    for k in np.flatnonzero((lower == np.inf) | (upper == -np.inf)):
+    for k in np.flatnonzero((lower == np.inf) | (upper == -np.inf)).tolist():
         raise InputError(f"{what} {names[k]!r} must lie between {lower[k]} and {upper[k]}, which no number does")
 
 

@@ -1,0 +1,1 @@
+"""Efficiency itself: certificates, the gap function, projection and the payoff table."""

@@ -1,0 +1,149 @@
+"""The feasible region of one model, with the warm LPs that every search on it needs."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from effset.efficiency.support import Support
+from effset.lp.gate import INFEASIBLE, LP, OPTIMAL, UNBOUNDED
+from effset.model.arrays import Array, Mask
+from effset.model.clock import Clock
+from effset.model.standard import Form
+from effset.model.status import Status, Stop
+
+PRICED = 1e-9  # a reduced cost of this share of the largest cost keeps its variable on the bound
+SAFE_WEIGHT = 1e-4  # under a smaller share of the weight, a criterion's loss could hide in the LP's tolerance
+GIVES = (0.0, 1e-11, 1e-9, 1e-7)  # rounding can leave no point as good as an efficient one: ask for this much less
+
+
+class Efficient(NamedTuple):
+    """A point and the weights for which it is optimal."""
+
+    x: Array
+    weights: Array
+
+
+class Region:
+    """Answers the basic questions about a form. "Efficient" means weakly so if `weak` is set, except in `project`.
+
+    `listeners` are told of the efficient points that searches come across.
+    """
+
+    def __init__(self, form: Form, clock: Clock, weak: bool = False) -> None:
+        self.form, self.clock, self.weak = form, clock, weak
+        self.listeners: list[Callable[[Efficient], object]] = []
+
+    def new_lp(self, form: Form | None = None) -> LP:
+        """Return a fresh LP over this region, or over a form derived from it."""
+        form = form or self.form
+        return LP(form.matrix, form.lower, form.upper, self.clock)
+
+    @cached_property
+    def lp(self) -> LP:
+        """The shared LP over the region. Whoever changes its bounds or window puts them back."""
+        return self.new_lp()
+
+    @cached_property
+    def support(self) -> Support:
+        return Support(self.form, self.weak, self.clock)
+
+    @cached_property
+    def first(self) -> Efficient:
+        """Some efficient point. Raises `Stop` if the model is infeasible or has none."""
+        # Unequal weights make ties unlikely, so that the outcome is a vertex of the front.
+        weights: Array | None = 1 + np.random.default_rng(0).random(self.form.p)
+        for _ in range(2):
+            if weights is None:
+                raise Stop(Status.NO_EFFICIENT_POINT)
+            outcome = self.lp.maximize(self.form.weighted(weights))
+            if outcome == OPTIMAL:
+                return Efficient(self.lp.x, weights / weights.sum())
+            if outcome == INFEASIBLE:
+                raise Stop(Status.INFEASIBLE)
+            weights = self.support.weights(np.isfinite(self.form.sides))
+        raise Stop(Status.NUMERICAL_ERROR, "the weighted sum is unbounded for weights that should bound it")
+
+    @cached_property
+    def is_bounded(self) -> bool:
+        """Whether the region, which must be feasible, holds no ray."""
+        form = self.form
+        has_lower, has_upper = np.isfinite(form.lower), np.isfinite(form.upper)
+        inward = 1.0 * has_lower - has_upper
+        if self.lp.maximize(inward[: form.n] + inward[form.n :] @ form.matrix) == UNBOUNDED:
+            return False
+        free = ~(has_lower | has_upper)[: form.n]  # any ray that is left is a line, along free variables
+        mixture = free * (1 + np.random.default_rng(0).random(form.n))
+        return not free.any() or self.lp.maximize(mixture) != UNBOUNDED
+
+    def best_for(self, weights: Array) -> Array | None:
+        """Return a vertex that maximises the weighted sum, or None if that is unbounded."""
+        return self.lp.x if require_feasible(self.lp.maximize(self.form.weighted(weights))) == OPTIMAL else None
+
+    def optimal_sides(self, share: float = PRICED) -> Mask:
+        """After a solve of `lp`, mark the sides that are tight on its whole optimal face."""
+        least = share * np.abs(self.lp.cost).max()
+        return np.column_stack([self.lp.reduced < -least, self.lp.reduced > least]).ravel() & np.isfinite(
+            self.form.sides
+        )
+
+    def best_on_face(self, sides: Mask, cost: Array) -> Array | None:
+        """Return a vertex that maximises `cost` where the marked sides are tight, or None if there is no maximum."""
+        lp = self.lp
+        lp.lower[:], lp.upper[:] = self.form.face(sides)
+        try:
+            return lp.x if lp.maximize(cost) == OPTIMAL else None
+        finally:
+            lp.lower[:], lp.upper[:] = self.form.lower, self.form.upper
+
+    def certify(self, x: Array) -> Array | None:
+        """Return weights for which the feasible point x is optimal, or None if it is not efficient."""
+        return self.support.weights(self.form.tight(x))
+
+    @cached_property
+    def _above(self) -> LP:
+        lp = self.new_lp(self.form.with_rows(self.form.criteria))
+        lp.cost[:] = self.form.weighted(np.ones(self.form.p))
+        return lp
+
+    def project(self, x: Array, direction: Array | None = None) -> Efficient | None:
+        """Return the efficient point that gains most on x, by the positive weights `direction` or else in sum.
+
+        Return None if the gain is unbounded, which means that the model has no efficient point.
+        """
+        lp, p, outcomes = self._above, self.form.p, self.form.criteria @ x
+        direction = np.ones(p) if direction is None else direction
+        lp.cost[:] = self.form.weighted(direction)
+        for give in GIVES:
+            lp.lower[-p:] = outcomes - give * (1 + np.abs(self.form.criteria) @ np.abs(x))
+            outcome = lp.solve()
+            if outcome != INFEASIBLE:
+                break
+        if require_feasible(outcome) == UNBOUNDED:
+            return None
+        weights = direction + (-lp.reduced[-p:]).clip(0.0)
+        return Efficient(lp.x, weights / weights.sum())
+
+    def efficient_from(self, x: Array, weights: Array | None = None) -> Efficient:
+        """Return an efficient point that is at least as good as x, which is optimal for `weights` if they are given."""
+        if weights is not None and self.can_trust(weights):
+            return Efficient(x.copy(), weights / weights.sum())
+        if (point := self.project(x)) is None:
+            raise Stop(Status.NUMERICAL_ERROR, "a point can be improved without end, though another is efficient")
+        return point
+
+    def can_trust(self, weights: Array) -> bool:
+        """Say whether every optimum for these weights is surely efficient."""
+        return bool(weights.sum() > 0 and weights.min() >= (0 if self.weak else SAFE_WEIGHT * weights.sum()))
+
+    def announce(self, point: Efficient) -> None:
+        for listener in self.listeners:
+            listener(point)
+
+
+def require_feasible(outcome: int) -> int:
+    """Pass on the outcome of an LP that is known to have a feasible point."""
+    if outcome == INFEASIBLE:
+        raise Stop(Status.NUMERICAL_ERROR, "an LP that has a feasible point was reported infeasible")
+    return outcome

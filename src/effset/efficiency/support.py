@@ -1,0 +1,45 @@
+"""The LP that finds weights for which a face is optimal, or else a direction in which it is dominated."""
+
+import numpy as np
+from scipy import sparse
+
+from effset.lp.gate import LP, UNBOUNDED
+from effset.model.arrays import Array, Mask
+from effset.model.clock import Clock
+from effset.model.standard import Form
+
+DENSE = 100_000  # for fewer entries, dense arrays are quicker to assemble
+
+
+class Support:
+    """Maximise t over weights λ ≥ t and row prices y, with bounds on the reduced costs (λC − yA, y).
+
+    The LP's variables are t, λ − t and y; the reduced cost of z[k] is its variable `slots[k]`. Give each side an
+    allowance: the size that its reduced cost may have. With infinite allowances on the tight sides of a point and
+    finite ones elsewhere, the LP is unbounded exactly if the point is efficient, and its ray holds the weights.
+    Otherwise its dual is the improving direction that moves towards the sides least, priced by the allowances.
+
+    For weak efficiency t is 0, and the sum of the weights is maximised.
+    """
+
+    def __init__(self, form: Form, weak: bool, clock: Clock) -> None:
+        p, m, n = form.p, form.m, form.n
+        weighing = np.column_stack([form.weighted(np.ones(p)), form.criteria.T])
+        if m * n < DENSE:
+            matrix = np.hstack([weighing, -form.matrix.toarray().T])
+        else:
+            matrix = sparse.hstack([sparse.csr_array(weighing), -form.matrix.T], format="csr")
+        self.form, self.lp = form, LP(matrix, np.zeros(1 + p + m + n), np.zeros(1 + p + m + n), clock)
+        self.slots = 1 + p + np.concatenate([m + np.arange(n), np.arange(m)])
+        self.lp.upper[weak : 1 + p] = np.inf
+        self.lp.cost[slice(1, 1 + p) if weak else 0] = 1.0
+
+    def weights(self, tight: Mask) -> Array | None:
+        """Return weights for which the face with these tight sides is optimal, or None if it is dominated."""
+        allowance = np.where(tight, np.inf, 0.0)
+        self.lp.lower[self.slots], self.lp.upper[self.slots] = -allowance[::2], allowance[1::2]
+        return self.ray_weights() if self.lp.solve() == UNBOUNDED else None
+
+    def ray_weights(self) -> Array:
+        ray = self.lp.ray[: 1 + self.form.p].clip(0.0)
+        return (ray[0] + ray[1:]) / (ray[0] + ray[1:]).sum()

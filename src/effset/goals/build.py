@@ -1,0 +1,72 @@
+"""From the user's objective to a goal."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from effset.goals.distance import DistanceGoal
+from effset.goals.functions import FunctionGoal
+from effset.goals.goal import Goal, LinearGoal, Shape
+from effset.model.errors import InputError, UnsupportedError
+from effset.model.expression import as_linear, as_point
+from effset.model.objectives import Concave, Convex, Distance, Function, Nondecreasing, QuasiConvex
+from effset.model.standard import Units
+
+# The shape that is maximised, by the class of the objective and the sign: +1 to maximise it and −1 to minimise it.
+SHAPES = {
+    (Convex, 1): Shape.CONVEX,
+    (Convex, -1): Shape.CONCAVE,
+    (Concave, 1): Shape.CONCAVE,
+    (Concave, -1): Shape.CONVEX,
+    (QuasiConvex, 1): Shape.QUASICONVEX,
+    (Nondecreasing, 1): Shape.NONDECREASING,
+}
+
+
+def make_goal(objective: Any, units: Units, sign: int) -> Goal:
+    if isinstance(objective, Distance):
+        return _distance(objective, units, sign)
+    if isinstance(objective, Function):
+        for (kind, direction), shape in SHAPES.items():
+            if isinstance(objective, kind) and direction == sign:
+                return FunctionGoal(objective, shape, units, sign)
+        raise UnsupportedError(
+            f"a {type(objective).__name__} objective can only be maximised, as no method can prove its minimum; "
+            "if the function is convex or concave, wrap it in Convex or Concave"
+        )
+    linear = as_linear(units.problem, objective)
+    return LinearGoal(linear.coefficients, linear.constant, units.columns, sign)
+
+
+def _distance(distance: Distance, units: Units, sign: int) -> Goal:
+    problem = units.problem
+    if distance.space == "variables":
+        names, per, matrix, shift = (
+            problem.variable_names,
+            "variable",
+            sparse.diags_array(units.columns),
+            0.0 * units.columns,
+        )
+    else:
+        names, per, matrix, shift = (
+            problem.criterion_names,
+            "criterion",
+            problem.criteria * units.columns,
+            problem.constants,
+        )
+    target = as_point(distance.target, names, "the target", per, default=0.0)
+    weights = np.ones(len(names))
+    if distance.weights is not None:
+        weights = as_point(distance.weights, names, "the weights of the Distance", per, default=1.0)
+    if weights.min() < 0:
+        raise InputError(f"the weight of {names[weights.argmin()]!r} is {weights.min()}; it must not be negative")
+    if isinstance(distance.target, Mapping) or hasattr(distance.target, "items"):
+        named = {name for name, _ in distance.target.items()}
+        weights = weights * [name in named for name in names] if named <= set(names) else weights
+    if not weights.any():
+        raise InputError("every weight of the Distance is 0, so it measures nothing")
+    counted = weights > 0
+    rows = sparse.diags_array(weights[counted]) @ sparse.csr_array(matrix)[counted]
+    return DistanceGoal(sparse.csr_array(rows), (weights * (target - shift))[counted], distance.norm, sign)

@@ -1,0 +1,106 @@
+"""What a method knows of the objective."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from effset.model.arrays import Array
+
+WIDEST = 1e4  # the largest coefficient of a scaled objective, reached only if the smallest would be lost otherwise
+FINEST = 1e-4
+
+
+class Shape(StrEnum):
+    """The shape of the function that is maximised."""
+
+    LINEAR = "linear"
+    CONCAVE = "concave"
+    CONVEX = "convex"
+    QUASICONVEX = "quasi-convex"
+    NONDECREASING = "nondecreasing"
+
+
+class Cuts(NamedTuple):
+    """The constraints `rows` @ (x, t) ≤ `upper`."""
+
+    rows: sparse.csr_array
+    upper: Array
+
+
+class Goal:
+    """A function φ of the scaled variables, to be maximised. The user's value is `sign` · (`unit` · φ + `offset`).
+
+    A linear or concave goal also has a linear model over x and some free variables t: φ(x) is at most the largest
+    `slope` @ (x, t) that `cuts` allow, with equality if `is_exact`. Otherwise searches append `tangent`s to `cuts`.
+    """
+
+    shape: Shape
+    slope: Array
+    is_exact = True
+
+    def __init__(self, sign: float, unit: float = 1.0, offset: float = 0.0) -> None:
+        self.sign, self.unit, self.offset = sign, unit, offset
+        self.cuts: list[Cuts] = []
+
+    def value(self, x: Array) -> float:
+        raise NotImplementedError
+
+    def gradient(self, x: Array) -> Array:
+        """Return a gradient, or at a kink the slope of one of the pieces."""
+        raise NotImplementedError
+
+    def tangent(self, x: Array) -> Cuts:
+        """For a goal that is not exact, return a cut that touches it at x."""
+        return tangent_cut(x, self.value(x), self.gradient(x))
+
+    def calibrate(self, x: Array) -> None:
+        """Adapt to the model at a first feasible point, before any other use."""
+        if not self.is_exact and not self.cuts:
+            self.cuts.append(self.tangent(x))
+
+    def signature(self, x: Array) -> Array:
+        """Return numbers that tell this goal from another, given some feasible point."""
+        return np.array([self.sign, self.to_user(self.value(x)), *(self.unit * self.gradient(x))])
+
+    def to_user(self, value: float) -> float:
+        return float(self.sign * (self.unit * value + self.offset)) + 0.0
+
+    @property
+    def resolution(self) -> float:
+        """The size, in the user's units, below which a value counts as zero when a relative gap is asked for."""
+        return min(1.0, self.unit)
+
+
+class LinearGoal(Goal):
+    shape = Shape.LINEAR
+
+    def __init__(self, coefficients: Array, constant: float, columns: Array, sign: float) -> None:
+        super().__init__(sign, unit_of(coefficients * columns), sign * constant)
+        self.slope = sign * coefficients * columns / self.unit
+        self._largest = float(np.abs(coefficients).max()) or 1.0
+
+    def value(self, x: Array) -> float:
+        return float(self.slope @ x)
+
+    def gradient(self, x: Array) -> Array:
+        return self.slope
+
+    @property
+    def resolution(self) -> float:
+        return min(1.0, self.unit, self._largest)
+
+
+def unit_of(coefficients: Array) -> float:
+    """Return the power of two by which to divide an objective: its largest coefficient, unless others are tiny."""
+    sizes = np.abs(coefficients[coefficients != 0])
+    if not len(sizes):
+        return 1.0
+    return float(np.exp2(np.round(np.log2(np.clip(sizes.min() / FINEST, sizes.max() / WIDEST, sizes.max())))))
+
+
+def tangent_cut(x: Array, value: float, gradient: Array) -> Cuts:
+    """Return t ≤ value + gradient·(· − x)."""
+    size = max(1.0, np.abs(gradient).max() / WIDEST)
+    return Cuts(sparse.csr_array(np.append(-gradient, 1.0)[None] / size), np.array([(value - gradient @ x) / size]))

@@ -1,0 +1,144 @@
+"""Maximising a linear or concave goal over a polyhedron, with no regard to efficiency."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from effset.goals.distance import DistanceGoal
+from effset.goals.goal import Cuts, Goal
+from effset.goals.nearest import nearest_point
+from effset.lp.gate import FLAT, INFEASIBLE, LP, OPTIMAL, UNBOUNDED
+from effset.model.arrays import Array
+from effset.model.clock import Clock
+from effset.model.errors import InputError
+from effset.model.standard import Form
+
+CLOSE = 2e-8  # a concave maximum is found when the tangents' bound is this near, relative to its size
+ROUNDS = 400
+FARTHEST = 1e9  # how far along a ray a concave goal is followed
+ABOVE_TANGENT = 1e-4  # a value this far above its tangents shows that the function has the wrong shape
+SURPLUS = 40  # unneeded tangents that the LP may carry
+LINE_STEPS = 20
+GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+class Optimum(NamedTuple):
+    """The best point found, if any, and an upper bound: −inf for an empty polyhedron and +inf if none is known."""
+
+    x: Array | None
+    bound: float
+
+
+class Relaxation:
+    """An LP over a form whose objective is the goal's linear model. z[k] is its variable `places[k]`.
+
+    With `levelled`, the objective is also a row, whose variable is `level`. Each `sync` may replace `lp`.
+    """
+
+    def __init__(self, form: Form, goal: Goal, clock: Clock, *, levelled: bool = False) -> None:
+        self.form, self.goal, self.clock, self.levelled = form, goal, clock, levelled
+        width = len(goal.slope)
+        self.places = np.concatenate([np.arange(form.n), width + np.arange(form.m)])
+        self.level = width + form.m
+        self._build()
+
+    def restrict(self, lower: Array, upper: Array) -> None:
+        """Set the bounds of z."""
+        self.lp.lower[self.places], self.lp.upper[self.places] = lower, upper
+
+    def sync(self) -> None:
+        """Take up the tangents that any search has added to the goal."""
+        fresh = self.goal.cuts[self._taken :]
+        if fresh:
+            self._taken += len(fresh)
+            self._add(Cuts(sparse.vstack([cuts.rows for cuts in fresh]), np.concatenate([c.upper for c in fresh])))
+
+    def maximize(self, enough: float = -math.inf) -> Optimum:
+        """Maximise the goal within the current bounds. A concave search ends once its bound is down to `enough`."""
+        self.sync()
+        self.lp.cost[:] = self.goal.slope
+        outcome = self.lp.solve()
+        if outcome == INFEASIBLE:
+            return Optimum(None, -math.inf)
+        x, bound = self.lp.x[: self.form.n], self.lp.objective if outcome == OPTIMAL else math.inf
+        return Optimum(x, bound) if self.goal.is_exact or bound <= enough else self._refine(x, outcome, enough)
+
+    def _refine(self, best: Array, outcome: int, enough: float) -> Optimum:
+        """Kelley's cutting planes, with a second tangent at the best point so far to keep them from zigzagging."""
+        goal, n, reach, last = self.goal, self.form.n, 1.0, np.empty(0)
+        added: list[Cuts] = []
+        for round_ in range(ROUNDS):
+            x, bound = self.lp.x[:n], self.lp.objective if outcome == OPTIMAL else math.inf
+            if outcome == UNBOUNDED:
+                reach *= 10
+                x = x + reach * self.lp.ray[:n]
+            value, previous = goal.value(x), best
+            if value > bound + ABOVE_TANGENT * max(1.0, abs(value)):
+                shape = "concave" if goal.sign > 0 else "convex"
+                raise InputError(f"the objective is not {shape}, or its gradient is wrong: it crosses its own tangent")
+            if isinstance(goal, DistanceGoal) and round_ == 0:
+                best = nearest_point(goal, self._plain_lp(), x)
+            else:
+                best = _best_between(goal, best, x)
+            if bound - goal.value(best) <= CLOSE * max(abs(value), goal.resolution / goal.unit):
+                break
+            if bound <= enough or reach > FARTHEST or np.array_equal(x, last):
+                break
+            last = x
+            points = [x] if best is x or best is previous else [best] if round_ == 0 else [x, best]
+            for point in points:
+                added.append(goal.tangent(point))
+                self._add(added[-1])
+            outcome = self.lp.solve()
+            if outcome == INFEASIBLE:
+                return Optimum(best, math.inf)
+        self._share(added, outcome)
+        return Optimum(best, bound)
+
+    def _share(self, added: list[Cuts], outcome: int) -> None:
+        """Pass on to the goal the tangents that the bound rests on."""
+        prices = self.lp.reduced[len(self.lp.reduced) - len(added) :]
+        needed = [cuts for cuts, price in zip(added, prices, strict=True) if price or outcome != OPTIMAL]
+        up_to_date = self._taken == len(self.goal.cuts)
+        self.goal.cuts.extend(needed)
+        self._taken += len(needed) * up_to_date
+        self._surplus += len(added) - len(needed)
+        if self._surplus > SURPLUS:
+            bounds = self.lp.lower[self.places], self.lp.upper[self.places]
+            self._build()
+            self.restrict(*bounds)
+
+    def _plain_lp(self) -> LP:
+        return LP(self.form.matrix, self.lp.lower[self.places], self.lp.upper[self.places], self.clock)
+
+    def _add(self, cuts: Cuts) -> None:
+        self.lp.add_rows(cuts.rows, -np.inf, cuts.upper)
+
+    def _build(self) -> None:
+        form, slope, cuts = self.form, self.goal.slope, list(self.goal.cuts)
+        self._taken, self._surplus = len(cuts), 0
+        if self.levelled:
+            cuts.insert(0, Cuts(sparse.csr_array(slope[None]), np.array([np.inf])))
+        matrix = sparse.csr_array((form.matrix.data, form.matrix.indices, form.matrix.indptr), (form.m, len(slope)))
+        if cuts:
+            matrix = sparse.vstack([matrix, *(part.rows for part in cuts)], format="csr")
+        upper = np.concatenate([np.full(self.level, np.inf), *(part.upper for part in cuts)])
+        self.lp = LP(matrix, np.full(len(upper), -np.inf), upper, self.clock)
+        self.lp.cost[:] = slope
+        if not self.levelled:
+            self.lp.flatness[0] = FLAT / max(1.0, np.abs(slope).max() / 10)  # so that the small coefficients count
+        self.restrict(form.lower, form.upper)
+
+
+def _best_between(goal: Goal, start: Array, end: Array) -> Array:
+    """Return about the best point of a segment, by golden sections. An end is returned as the same object."""
+    low, high = 0.0, 1.0
+    for _ in range(LINE_STEPS):
+        left, right = high - GOLDEN * (high - low), low + GOLDEN * (high - low)
+        if goal.value(start + left * (end - start)) < goal.value(start + right * (end - start)):
+            low = left
+        else:
+            high = right
+    return max(end, start, start + (low + high) / 2 * (end - start), key=goal.value)
