@@ -94,9 +94,9 @@ def shown(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def write_atomically(path: PathLike, text: str) -> None:
+def write_atomically(path: PathLike, text: str | bytes) -> None:
     """Write UTF-8, gzipped if the name ends in .gz. A reader, or a crash, finds the old file or the whole new one."""
-    data = text.encode(errors="backslashreplace")
+    data = text if isinstance(text, bytes) else text.encode(errors="backslashreplace")
     if _checked(path).lower().endswith(".gz"):
         data = gzip.compress(data, compresslevel=6, mtime=0)
     try:

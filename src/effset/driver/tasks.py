@@ -1,0 +1,91 @@
+"""The state of a call's searches: tasks, the plans that race to finish each, and their open pieces."""
+
+import logging
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from effset.methods.method import Engine, State
+from effset.methods.search import Search
+from effset.model.status import Status, Stop
+
+log = logging.getLogger(__name__)
+
+SET_UP = 0.01  # seconds charged to a plan in advance, so that one with a small share does not start on an easy task
+
+
+@dataclass(eq=False)
+class Piece:
+    """An open part of a plan: a live `engine`, or else a saved `state`, or with neither the whole search."""
+
+    state: State | None = None
+    bound: float = math.inf
+    engine: Engine | None = None
+    search: Search | None = None  # the engine's
+    busy: bool = False
+
+    def save(self) -> State | None:
+        return self.state if self.engine is None else self.engine.save()
+
+    def refresh(self) -> float:
+        if self.engine is not None and not self.busy:
+            self.bound = min(self.bound, self.engine.bound())
+        return self.bound
+
+
+@dataclass(eq=False)
+class Plan:
+    """One way to finish a task. It has succeeded when no piece is left."""
+
+    kind: type[Engine]
+    share: float
+    pieces: list[Piece] = field(default_factory=lambda: [Piece()])
+    spent: float = 0.0
+
+    @property
+    def debt(self) -> float:
+        """The plan with the least runs next."""
+        return (self.spent + SET_UP) / self.share
+
+
+@dataclass(eq=False)
+class Task:
+    """One search of a call. `plans` is None until it has been opened, and `status` until it has ended.
+
+    A task with `settles` is a shortcut: it has its plans from the start, and its success proves all other tasks.
+    """
+
+    name: str
+    search: Search
+    plans: list[Plan] | None = None
+    status: Status | None = None
+    settles: bool = False
+    on_end: Callable[[], None] = lambda: None
+
+    def refresh(self) -> None:
+        """Pass the bounds of the open pieces to the search, and end the task if they prove it."""
+        if self.status is not None:
+            return
+        for plan in self.plans or ():
+            self.search.tighten(max((piece.refresh() for piece in plan.pieces), default=-math.inf))
+            if self.search.is_proved:
+                self.search.method = plan.kind.name
+                break
+        if self.search.is_proved:
+            self.end(Status.OPTIMAL)
+
+    def end(self, status: Status) -> None:
+        self.status, self.plans = status, []
+        if status == Status.OPTIMAL:
+            self.search.tighten(-math.inf)
+
+    def fail(self, stop: Stop, plan: Plan | None = None) -> None:
+        """Handle a search that stopped. A limit stops the whole call, and a fault only the plan that had it."""
+        if stop.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
+            raise stop
+        log.info("%s stopped: %s", plan.kind.name if plan else self.search.method, stop.reason or stop.status)
+        self.refresh()
+        if self.status is None:
+            self.plans = [other for other in self.plans or () if other is not plan]
+            if stop.status == Status.UNBOUNDED or not self.plans:
+                self.end(stop.status)

@@ -1,0 +1,122 @@
+"""The Python half of the sandwich search: incumbents, ties, bounds and walls."""
+
+import math
+from time import perf_counter
+from typing import ClassVar
+
+import numpy as np
+
+from effset.geometry.cutting import ON_FACET
+from effset.goals.goal import Shape
+from effset.goals.relaxation import Relaxation
+from effset.lp.gate import OPTIMAL
+from effset.methods.face.engine import FaceEngine
+from effset.methods.method import State
+from effset.methods.sandwich.walk import EXCESS, EXHAUSTED, FLOOR, HEIGHT, POINT, PULL, SCREEN, TARGET, UNKNOWN
+from effset.methods.sandwich.weights import WeightSpace
+from effset.methods.search import Search
+from effset.model.arrays import Array, Indices
+
+OFF_SIDE = 1e-7  # a vertex of X is on a side or farther from it than this
+SURELY_PRICED = 1e-7
+FEWEST_TO_SPLIT = 8
+
+
+class SandwichEngine:
+    """See `Engine`. A part is a cell of the weights, and the face of a tie if one is being searched."""
+
+    name: ClassVar[str] = "sandwich"
+
+    def __init__(self, search: Search, state: State | None = None) -> None:
+        self.search = search
+        self.space = WeightSpace(search.region, self._criteria(search), state)
+        self.levelled = Relaxation(search.form, search.goal, search.clock, levelled=True)
+        self.levelled.lp.cost[:] = 0.0
+        self._faces: FaceEngine | None = None
+        self.tie: FaceEngine | None = None
+        if state is not None and "trail" in state:
+            self.tie = self._faces = FaceEngine(search, state)
+        if search.goal.shape == Shape.LINEAR:
+            self.space.walk.slope[:] = search.goal.slope
+
+    def _criteria(self, search: Search) -> Indices:
+        return np.arange(search.form.p)
+
+    def advance(self, seconds: float) -> bool:
+        end = perf_counter() + seconds
+        while True:
+            if self.tie is not None and not self.tie.advance(end - perf_counter()):
+                return False
+            self.tie = None
+            self._aim()
+            for event in self.space.events(end - perf_counter(), self.levelled):
+                if event == EXHAUSTED:
+                    return True
+                if event != POINT:
+                    self._resolve_tie()
+                elif not self.space.found_ray:
+                    self._take_point()
+                self._aim()
+                if self.tie is not None:
+                    break
+            else:
+                return False
+
+    def bound(self) -> float:
+        vertices = self.space.polyhedron.cone.points[self.space.polyhedron.pending]
+        return max(self._bounds(vertices).max(initial=-math.inf), self.tie.bound() if self.tie else -math.inf)
+
+    def save(self) -> State:
+        return {**self.space.save(), **(self.tie.save() if self.tie else {})}
+
+    def split(self) -> State | None:
+        """Put a wall through the middle of the open vertices, and give away one side."""
+        polyhedron, p = self.space.polyhedron, len(self.space.kept)
+        vertices = polyhedron.cone.points[polyhedron.pending]
+        weights = vertices[self._bounds(vertices) > self.search.target, :p]
+        if len(weights) < FEWEST_TO_SPLIT or not weights.std(axis=0).max() > OFF_SIDE:
+            return None
+        axis = weights.std(axis=0).argmax()
+        wall = np.append(np.eye(p)[axis] - weights[:, axis].mean(), 0.0)
+        other = WeightSpace(self.search.region, self.space.kept, self.space.save())
+        other.polyhedron.cut(-wall, check=self.search.clock.check)
+        polyhedron.cut(wall, check=self.search.clock.check)
+        return other.save()
+
+    def _aim(self) -> None:
+        levels = self.space.walk.levels
+        levels[TARGET] = self.search.target
+        levels[SCREEN] = self.search.target if self.search.goal.shape == Shape.LINEAR else -math.inf
+
+    def _bounds(self, vertices: Array) -> Array:
+        """Return the most that a point on or above each vertex's plane can be worth: κ / ν."""
+        excess = vertices[:, EXCESS] + ON_FACET * (self.space.walk.levels[FLOOR] + np.abs(vertices[:, HEIGHT]))
+        with np.errstate(divide="ignore", over="ignore"):
+            return np.where(excess > math.sqrt(UNKNOWN), math.inf, excess / np.abs(vertices[:, PULL]))
+
+    def _take_point(self) -> None:
+        self.search.offer(self.space.walk.x, self.space.weights)
+
+    def _resolve_tie(self) -> None:
+        """The vertex's weights support a face that may hold a better point. Search the efficient part of that face."""
+        search, region, space = self.search, self.search.region, self.space
+        vertex, weights = space.vertex, space.weights
+        bound = min(self._bounds(vertex[None])[0], search.bound)
+        sides = np.zeros(2 * len(search.form.lower), dtype=bool)
+        if region.lp.solve() == OPTIMAL:
+            # A point that reaches μ loses at most σ − μ, so it lies on each side whose price is large beside that.
+            shortfall = region.lp.objective - vertex[HEIGHT] - space.walk.origin @ vertex[: len(space.kept)]
+            sides = region.optimal_sides(
+                max(SURELY_PRICED, shortfall / OFF_SIDE / (np.abs(region.lp.cost).max() or 1.0))
+            )
+            if search.goal.shape == Shape.LINEAR:
+                exact = np.array_equal(sides, region.optimal_sides(region.lp.flatness[0]))
+                best = region.best_on_face(sides, search.goal.slope)
+                if best is not None:
+                    search.offer(best, weights if exact else None)
+                    bound = min(bound, search.goal.value(best))
+        if bound > search.target:
+            self.tie = self._faces = self._faces or FaceEngine(search)
+            self.tie.restart(sides, bound)
+        search.clock.counts["ties"] += 1
+        space.close_vertex()

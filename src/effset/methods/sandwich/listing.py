@@ -1,0 +1,52 @@
+"""Listing the front, as the sandwich search does with nothing to prune by: the dual form of Benson's algorithm."""
+
+import math
+from typing import ClassVar
+
+import numpy as np
+
+from effset.methods.method import State
+from effset.methods.sandwich.walk import EXHAUSTED, TIE
+from effset.methods.sandwich.weights import WeightSpace
+from effset.methods.search import Search
+
+WORSE = 1e-10
+
+
+class ListingEngine:
+    """See `Engine`. It announces each vertex of the front that is the worst yet in some criterion.
+
+    If all criteria are bounded, the nadir point is the worst of these. The search's own goal plays no part.
+    """
+
+    name: ClassVar[str] = "listing"
+
+    def __init__(self, search: Search, state: State | None = None) -> None:
+        self.search = search
+        self.space = WeightSpace(search.region, np.arange(search.form.p), state)
+        self.worst = np.array(self.space.walk.origin if state is None else state["worst"])
+
+    def advance(self, seconds: float) -> bool:
+        for event in self.space.events(seconds):
+            if event == EXHAUSTED:
+                return True
+            if event == TIE or self.space.found_ray:
+                raise self.search.give_up("a weighted sum of bounded criteria was reported unbounded")
+            self._take(self.space.walk.x)
+        return False
+
+    def bound(self) -> float:
+        return math.inf
+
+    def save(self) -> State:
+        return {**self.space.save(), "worst": self.worst.copy()}
+
+    def split(self) -> State | None:
+        return None
+
+    def _take(self, x: np.ndarray) -> None:
+        criteria = self.search.form.criteria
+        if (criteria @ x < self.worst - WORSE * (1 + np.abs(self.worst))).any():
+            point = self.search.region.efficient_from(x, self.space.weights)
+            self.worst = np.minimum(self.worst, criteria @ point.x)
+            self.search.region.announce(point)
