@@ -1,0 +1,168 @@
+"""The survey's basics: the gap function, the test of efficiency, projection, the ideal point and the payoff table."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from effset.driver.settings import require_problem
+from effset.efficiency.cones import dual_generators, standard_form
+from effset.efficiency.payoff import best_for_criterion
+from effset.efficiency.region import Region
+from effset.jit import prepare
+from effset.lp.gate import INFEASIBLE, UNBOUNDED
+from effset.model.arrays import Array
+from effset.model.clock import Clock
+from effset.model.errors import InputError, SolveError
+from effset.model.expression import as_point
+from effset.model.problem import Problem, signs
+from effset.model.results import CheckResult, PayoffTable
+from effset.model.standard import Units, standardise
+from effset.model.status import Status, Stop
+
+TOLERANCE = 1e-6
+REASONS = {
+    Status.INFEASIBLE: "the model is infeasible",
+    Status.NO_EFFICIENT_POINT: "the model has no efficient point: every point can be improved without end",
+}
+
+
+def check(problem: Problem, x: Any, *, weak: bool = False, tolerance: float = TOLERANCE) -> CheckResult:
+    """Say whether a point is feasible and efficient, and if it is dominated, by which point.
+
+    x is a vector or a {name: value} mapping. It meets a constraint, or lies on it, if it does so to within `tolerance`
+    times the size of the constraint's terms, so that a plan typed in with rounded numbers is judged as it was meant.
+    """
+    if not (isinstance(tolerance, Real) and 0 <= tolerance < 1):
+        raise InputError(f"tolerance must be a number from 0 to below 1; got {tolerance!r}")
+    with _solving(problem, weak=weak) as (region, units):
+        point = as_point(x, problem.variable_names, "the point", "variable")
+        scaled, outcomes = units.to_form(point), problem.outcomes(point)
+        if violations := _violations(region, units, point, tolerance):
+            return CheckResult(False, False, outcomes, violations, None, None, None)
+        weights = region.support.weights(region.form.tight(scaled, tolerance))
+        if weights is not None:
+            return CheckResult(True, True, outcomes, {}, None, None, units.weights_to_user(weights))
+        better = units.to_user(_dominating(region, scaled))
+        return CheckResult(
+            True, False, outcomes, {}, better, signs(problem) * (problem.outcomes(better) - outcomes), None
+        )
+
+
+def is_efficient(problem: Problem, x: Any, weak: bool = False) -> bool:
+    """Say whether a point is feasible and efficient. `check` also says why not."""
+    return check(problem, x, weak=weak).efficient
+
+
+def gap_function(problem: Problem, x: Any) -> float:
+    """Return the most that the criteria can gain in sum on the feasible point x, if none may lose.
+
+    It is 0 exactly at efficient points, and infinite if the model has none. Under an ordering cone, the sum is over
+    the generators of the dual cone.
+    """
+    with _solving(problem) as (region, units):
+        point, order = _feasible_point(region, units, x), dual_generators(problem)
+        if region.support.weights(region.form.tight(point, TOLERANCE)) is not None:
+            return 0.0
+        sums = np.abs(units.mixing).sum(axis=1)
+        sizes = (1.0 if order is None else np.abs(order).sum(axis=1)) / sums  # these undo the scaling of the criteria
+        best = _around(region, point).project(point, sizes / sizes.max())
+        return np.inf if best is None else max(float(sizes @ region.form.criteria @ (best.x - point)), 0.0)
+
+
+def project(problem: Problem, x: Any) -> Array:
+    """Return an efficient point that is at least as good as the feasible point x in every criterion; x if it is one."""
+    with _solving(problem) as (region, units):
+        point = _feasible_point(region, units, x)
+        if region.support.weights(region.form.tight(point, TOLERANCE)) is not None:
+            return units.to_user(point)
+        if (best := _around(region, point).project(point)) is None:
+            raise Stop(Status.NO_EFFICIENT_POINT)
+        return units.to_user(best.x)
+
+
+def ideal(problem: Problem) -> Array:
+    """Return the best value of each criterion over the feasible region, infinite where it is unbounded."""
+    best = payoff_table(problem, lexicographic=False).table.diagonal()
+    return np.where(np.isnan(best), signs(problem) * np.inf, best)
+
+
+def payoff_table(problem: Problem, lexicographic: bool = True) -> PayoffTable:
+    """Optimise each criterion alone; if `lexicographic`, break ties by the others in their order.
+
+    The column of an unbounded criterion is NaN. The table's estimate of the nadir point is often wrong: see `nadir`.
+    """
+    with _solving(problem, cone=False) as (region, units):
+        if region.lp.solve() == INFEASIBLE:
+            raise Stop(Status.INFEASIBLE)
+        best = [best_for_criterion(region, i, lexicographic) for i in range(region.form.p)]
+        points = np.array([np.full(region.form.n, np.nan) if x is None else units.to_user(x) for x in best])
+    table, senses = points @ problem.criteria.T + problem.constants, signs(problem)
+    return PayoffTable(table.T, points, senses * np.fmin.reduce(senses * table))
+
+
+@contextmanager
+def _solving(problem: Problem, *, weak: bool = False, cone: bool = True) -> Iterator[tuple[Region, Units]]:
+    require_problem(problem)
+    prepare()
+    form, units = standard_form(problem) if cone else standardise(problem)
+    try:
+        yield Region(form, Clock(), weak), units
+    except Stop as stop:
+        raise SolveError(REASONS.get(stop.status, stop.reason)) from None
+
+
+def _violations(region: Region, units: Units, point: Array, tolerance: float) -> dict[str, float]:
+    problem, form, scaled = units.problem, region.form, units.to_form(point)
+    broken = form.slacks(scaled) < -form.tolerances(scaled, tolerance)
+    z = np.concatenate([point, problem.matrix @ point])
+    lower, upper = (
+        np.concatenate([problem.lower, problem.row_lower]),
+        np.concatenate([problem.upper, problem.row_upper]),
+    )
+    found = {}
+    for side in np.flatnonzero(broken):
+        k, word = side // 2, ("lower", "upper")[side % 2]
+        name = f"{word} bound of {problem.variable_names[k]}" if k < form.n else problem.row_names[k - form.n]
+        found[name] = float(max(lower[k] - z[k], z[k] - upper[k]))
+    return found
+
+
+def _feasible_point(region: Region, units: Units, x: Any) -> Array:
+    point = as_point(x, units.problem.variable_names, "the point", "variable")
+    for name, amount in _violations(region, units, point, TOLERANCE).items():
+        raise InputError(f"the point is not feasible: it misses {name!r} by {amount:.6g}")
+    return units.to_form(point)
+
+
+def _around(region: Region, x: Array) -> Region:
+    """Return the region, widened to hold x if only that way a point is as good as x, which rounding can cause."""
+    form, z = region.form, region.form.extend(x)
+    if region.new_lp(form.with_rows(form.criteria, form.criteria @ x)).solve() != INFEASIBLE:
+        return region
+    return Region(replace(form, lower=np.minimum(form.lower, z), upper=np.maximum(form.upper, z)), region.clock)
+
+
+def _dominating(region: Region, x: Array) -> Array:
+    """Return a point that dominates x: an efficient one if any exists, and for a weak search one better in all."""
+    around, form = _around(region, x), region.form
+    if region.weak:
+        x = _better_in_all(around, x)
+    if (best := around.project(x)) is not None:
+        return best.x
+    lp = around.new_lp(around.form.with_rows(form.criteria, form.criteria @ x))
+    outcome = lp.maximize(form.weighted(np.ones(form.p)))
+    return lp.x + (outcome == UNBOUNDED) * lp.ray[: form.n]
+
+
+def _better_in_all(region: Region, x: Array) -> Array:
+    """Return the mean of points that are no worse than x, one with a gain in each criterion."""
+    form = region.form
+    lp, points = region.new_lp(form.with_rows(form.criteria, form.criteria @ x)), []
+    for criterion in form.criteria:
+        outcome = lp.maximize(criterion)
+        points.append(x if outcome == INFEASIBLE else lp.x + (outcome == UNBOUNDED) * lp.ray[: form.n])
+    return np.mean(points, axis=0)

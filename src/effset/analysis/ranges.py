@@ -1,0 +1,82 @@
+"""The least and the greatest value of variables or expressions over the efficient set."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from effset.driver.call import Answer, Call
+from effset.driver.settings import Path, read_settings
+from effset.driver.tasks import Task
+from effset.goals.goal import LinearGoal
+from effset.model.arrays import Array, Mask
+from effset.model.clock import ProgressCallback
+from effset.model.errors import InputError
+from effset.model.expression import Names, as_linear
+from effset.model.objectives import Linear
+from effset.model.problem import Problem
+from effset.model.results import RangesResult
+from effset.model.status import Status
+
+SAME = 1e-9
+
+
+def ranges(
+    problem: Problem,
+    items: Iterable[Any] | str | None = None,
+    *,
+    method: str = "auto",
+    weak: bool = False,
+    time_limit: float | None = None,
+    gap: float = 1e-6,
+    progress: ProgressCallback | None = None,
+    workers: int = 1,
+    client: Any = None,
+    checkpoint: Path | None = None,
+) -> RangesResult:
+    """Find how far each item varies over the efficient set. The options are those of `maximize`.
+
+    `items` are linear objectives: names, expressions, mappings or vectors. The default is every variable. A point that
+    one search finds serves all the others.
+    """
+    call = Call("ranges", problem, read_settings(method, gap, progress, workers, client, checkpoint), weak, time_limit)
+    names = []
+    for name, linear in _read_items(problem, items):
+        names.append(name)
+        for sign in (-1, 1):
+            add_range(call, name, linear, sign)
+    call.run()
+    answers = call.answers(call.tasks)
+    least, lower, low_proved, _ = ends(answers[::2], 0)
+    greatest, upper, high_proved, _ = ends(answers[1::2], 0)
+    proved, resolution = low_proved & high_proved, np.array([task.search.goal.resolution for task in call.tasks[::2]])
+    fixed = proved & np.isfinite(least) & (greatest - least <= max(gap, SAME) * np.maximum(np.abs(least), resolution))
+    method, status = call.method_of(call.tasks), call.status_of(answers)
+    return RangesResult(status, tuple(names), least, greatest, lower, upper, proved, fixed, method, call.clock.stats())
+
+
+def add_range(call: Call, name: str, linear: Linear, sign: float) -> Task:
+    return call.add(name, LinearGoal(linear.coefficients, linear.constant, call.units.columns, sign))
+
+
+def ends(answers: Sequence[Answer], n: int) -> tuple[Array, Array, Mask, Array]:
+    """Return the values, the bounds, which are proved, and the first n coordinates of the points."""
+    values = [answer.bound if answer.status == Status.UNBOUNDED else answer.value for answer in answers]
+    proved = [answer.status in (Status.OPTIMAL, Status.UNBOUNDED) for answer in answers]
+    points = [np.full(n, np.nan) if answer.x is None else answer.x[:n] for answer in answers]
+    bounds = [answer.bound for answer in answers]
+    return np.array(values, dtype=float), np.array(bounds, dtype=float), np.array(proved), np.array(points)
+
+
+def _read_items(problem: Problem, items: Iterable[Any] | str | None) -> Iterator[tuple[str, Linear]]:
+    if items is None:
+        for j, name in enumerate(problem.variable_names):
+            yield name, Linear(np.eye(1, len(problem.lower), j)[0])
+        return
+    listed = list(items) if isinstance(items, Iterable) and not isinstance(items, str | dict) else [items]
+    if not listed:
+        raise InputError("items is empty; name some variables or expressions, or pass None for every variable")
+    names = Names(problem)
+    for k, item in enumerate(listed):
+        label = item if isinstance(item, str) else getattr(item, "name", None)
+        yield label if isinstance(label, str) else f"item {k + 1}", as_linear(problem, item, names)
