@@ -1,0 +1,59 @@
+"""Runs the Python blocks and `effset` commands of the README and the tutorial, in order, beside a copy of examples/.
+
+A command must exit with 0, or with N if it ends in `# exit status N`. Output is shown in a `text` block right after the
+code, or below `$ effset` in a `console` block. Each shown line must have been printed, where `...` stands for anything.
+"""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+import typer
+
+from effset.cli import app, main
+
+ROOT = Path(__file__).parent.parent
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```\n(?:\s*^```text\n(.*?)^```\n)?", re.MULTILINE | re.DOTALL)
+COMMAND = re.compile(r"^(?:\$ )?(?:\.venv/bin/)?effset (.*)$", re.MULTILINE)
+TIMED = re.compile(r"\d s$")
+
+
+def run_commands(code):
+    for line in COMMAND.findall(code.replace("\\\n", " ")):
+        expected = re.search(r"# exit status (\d)", line)
+        with pytest.raises(SystemExit) as stop:
+            main(shlex.split(line, comments=True))
+        assert (stop.value.code or 0) == (int(expected[1]) if expected else 0), line
+
+
+def assert_printed(shown, printed):
+    for line in shown.splitlines():
+        if not line.startswith("$") and not TIMED.search(line):
+            pattern = ".*".join(re.escape(" ".join(part.split())) for part in line.split("..."))
+            assert re.search(pattern, " ".join(printed.split())), f"{line!r} is not in:\n{printed}"
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+def test_the_code_runs_and_prints_what_is_shown(page, tmp_path, monkeypatch, capsys):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    names, ran = {}, 0
+    for language, code, shown in BLOCK.findall((ROOT / page).read_text("utf-8")):
+        if language == "python":
+            exec(compile(code, page, "exec"), names)
+        elif language in ("sh", "bash", "console") and COMMAND.search(code):
+            run_commands(code)
+        else:
+            continue
+        ran += 1
+        assert_printed(code if language == "console" else shown, "".join(capsys.readouterr()))
+    assert ran
+
+
+def test_the_reference_names_every_command_and_option():
+    manual = "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
+    for name, command in typer.main.get_command(app).commands.items():
+        options = [word for parameter in command.params for word in parameter.opts if word.startswith("--")]
+        assert [word for word in [f"effset {name}", *options] if word not in manual] == []
