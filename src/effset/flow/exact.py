@@ -28,7 +28,7 @@ class ExactRelaxation:
         self._load()
 
     def solve(self, sides: np.ndarray) -> Array | None:
-        """Return a stack of one optimal point, or None if HiGHS fails."""
+        """Return an optimal point, or None if HiGHS fails."""
         highs, size = self.highs, len(sides)
         highs.changeColsBounds(size, np.arange(size, dtype=np.int32), 1.0 * (sides == 1), 1.0 * (sides != 0))
         self.clock.counts["lps"] += 1
@@ -57,7 +57,7 @@ class ExactRelaxation:
         nodes[2:, [NEAR_PRICE, FAR_PRICE]] = (multipliers[3 * m :].reshape(2, -1) / relaxation.weights[2:]).T
         arcs[:, :NEAR_ROW] = values[n : n + 4 * m].reshape(4, m).T
         arcs[:, NEAR_ROW:] = (multipliers[: 3 * m].reshape(3, m) / relaxation.capacities).T
-        return points
+        return points[0]
 
     def _load(self) -> None:
         graph, capacities, weights = self.relaxation.graph, self.relaxation.capacities, self.relaxation.weights[2:]
@@ -78,6 +78,8 @@ class ExactRelaxation:
         costs = np.r_[np.zeros(n), np.outer([1, 0, -1, 0], capacities).ravel(), MAX_PRICE * np.tile(weights, 4)]
         count, balances = len(costs), np.zeros(2 * (n - 2))
         lower, upper = np.r_[np.full(3 * m, -np.inf), balances], np.r_[np.repeat([0.0, 0.0, 1.0], m), balances]
-        self.highs.addVars(count, np.zeros(count), np.full(count, np.inf))
+        ceilings = np.full(count, np.inf)
+        ceilings[n : n + m][~self.relaxation.fillable] = 0
+        self.highs.addVars(count, np.zeros(count), ceilings)
         self.highs.changeColsCost(count, np.arange(count, dtype=np.int32), costs / self.scale)
         self.highs.addRows(len(lower), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)

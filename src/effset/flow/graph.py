@@ -64,7 +64,7 @@ class Graph:
         arcs = np.flatnonzero(usable & kept[self.tails] & kept[self.heads])
         number = np.cumsum(kept) - 1
         size, tails, heads = int(kept.sum()), number[self.tails[arcs]], number[self.heads[arcs]]
-        return type(self)(size, tails, heads, _clipped(size, tails, heads, self.capacities[arcs], 1)), arcs
+        return type(self)(size, tails, heads, self.capacities[arcs]), arcs
 
     def evident_sides(self) -> Indices:
         """Give each node that lies on no path from source to sink the side on which it adds no arc to a cut."""

@@ -33,6 +33,8 @@ class Incumbent:
         self.offer(sides)
         graph, simplex, count = self.graph, self._circulation, sweeps * len(self._free)
         cuts = np.array([sides, sides], dtype=np.int64)
+        if not count:
+            return
         temperatures = np.linspace(HOT, COLD, count) * np.median(graph.capacities)
         piece = SLICE // len(graph.tails) // 8 + 1
         for start in range(0, count, piece):

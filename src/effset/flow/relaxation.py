@@ -14,14 +14,12 @@ the primal-dual hybrid gradient method, with reflection and Halpern's anchor (Lu
 `certify` turns any multipliers into a valid bound.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from effset.flow.graph import FREE, Graph
 from effset.flow.lanes import Table, at_least, at_most, load, store, table
 from effset.jit import kernel
-from effset.model.arrays import Array, Indices
+from effset.model.arrays import Array, Indices, Mask
 
 # Fields of an arc: four shares, the multipliers of its three rows, and then the anchors of these seven.
 AHEAD, NEAR, BACK, FAR, NEAR_ROW, BACK_ROW, FAR_ROW, ARC_FIELDS = range(8)
@@ -31,34 +29,38 @@ LOW, HIGH, LEADING_SIDE, PULL, NEAR_EXCESS, FAR_EXCESS, NODE_WIDTH = range(2 * N
 
 STEPS = 200  # between restarts
 MAX_WORK = 2**23  # steps × arcs in one call, so that large networks still see the clock
-BALANCE = 6.0  # primal steps are this much longer, and dual steps this much shorter, than the symmetric choice
+BALANCES = (-6.0, 3.0)
+ADAPT = 0.5
+BIAS = 0.0
+STILL = 1e-20
 ROUNDING = 2.0**-52
-
-
-class Bounds(NamedTuple):
-    """For each point a proved bound, a guess at the relaxation's optimum, and each node's gain from side 0 to side 1."""
-
-    proved: Array
-    guessed: Array
-    slopes: Array
 
 
 class Relaxation:
     """Works on stacks of points, one for each subproblem. A point holds all fields of the nodes and then of the arcs."""
 
-    def __init__(self, graph: Graph) -> None:
-        self.graph = graph
+    def __init__(self, graph: Graph, fillable: Mask) -> None:
+        self.graph, self.fillable = graph, fillable
         self.capacities = graph.capacities.astype(float)
         self.weights = np.bincount(np.r_[graph.tails, graph.heads], np.tile(self.capacities, 2), graph.size)
-        self.length = graph.size * NODE_FIELDS + len(graph.tails) * ARC_FIELDS
+        self.length = graph.size * NODE_FIELDS + len(graph.tails) * ARC_FIELDS + 1
         self._nodes, self._arcs = table(graph.size, NODE_WIDTH), table(len(graph.tails), 2 * ARC_FIELDS)
-        self._single = self.capacities.astype(np.float32), (1 / np.maximum(self.weights, 1)).astype(np.float32)
+        self._single = [
+            part.astype(np.float32) for part in (self.capacities, fillable, 1 / np.maximum(self.weights, 1))
+        ]
         self._steps = min(STEPS, MAX_WORK // len(graph.tails) + 1)
+        self._lengths = table(1, 2)
+        self._norms = np.zeros((2, self.length), dtype=np.float32)  # of the primal and of the dual part of a move
+        nodes, arcs = self.split(self._norms)
+        nodes[0, :, SIDE], nodes[1, :, NEAR_PRICE:] = 2 * self.weights, 2 * self.weights[:, None]
+        arcs[0, :, :NEAR_ROW] = np.outer(self.capacities, [5, 3, 3, 3])
+        arcs[1, :, NEAR_ROW:] = np.outer(self.capacities, [3, 4, 3])
+        self._norms /= self.capacities.sum()
 
     def split(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return views of the nodes' and of the arcs' fields, indexed by point, item and field."""
         edge, count = self.graph.size * NODE_FIELDS, len(points)
-        return points[:, :edge].reshape(count, -1, NODE_FIELDS), points[:, edge:].reshape(count, -1, ARC_FIELDS)
+        return points[:, :edge].reshape(count, -1, NODE_FIELDS), points[:, edge:-1].reshape(count, -1, ARC_FIELDS)
 
     def improve(self, points: np.ndarray, sides: np.ndarray) -> None:
         """Move up to `LANES` points towards the optima of their subproblems, in place."""
@@ -66,18 +68,23 @@ class Relaxation:
         self._nodes[:, :NODE_FIELDS, :count] = nodes.transpose(1, 2, 0)
         self._arcs[:, :ARC_FIELDS, :count] = arcs.transpose(1, 2, 0)
         self._nodes[:, LOW, :count], self._nodes[:, HIGH, :count] = sides.T == 1, sides.T != 0
-        _iterate(self._nodes, self._arcs, self.graph.tails, self.graph.heads, *self._single, self._steps)
+        self._lengths[0] = 1
+        self._lengths[0, :, :count] = np.exp([points[:, -1], -points[:, -1]])
+        before = points.copy()
+        _iterate(self._nodes, self._arcs, self.graph.tails, self.graph.heads, *self._single, self._lengths, self._steps)
         nodes[:] = self._nodes[:, :NODE_FIELDS, :count].transpose(2, 0, 1)
         arcs[:] = self._arcs[:, :ARC_FIELDS, :count].transpose(2, 0, 1)
+        primal, dual = np.log(np.einsum("pk,nk->np", np.square(points - before), self._norms) + STILL) / 2
+        points[:, -1] += ADAPT * (np.clip(primal - dual + BIAS, *BALANCES) - points[:, -1])
 
-    def certify(self, points: np.ndarray, sides: np.ndarray) -> Bounds:
-        """Bound each subproblem in double precision. The prices of source and sink must be zero; the rest is free."""
-        found = Bounds(np.empty(len(points)), np.empty(len(points)), np.zeros(sides.shape))
-        for k, (nodes, arcs) in enumerate(zip(*self.split(points.astype(float)), strict=True)):
-            found.proved[k], found.guessed[k] = _certify(
-                nodes, arcs, sides[k], self.graph.tails, self.graph.heads, self.capacities, found.slopes[k]
-            )
-        return found
+    def degrees(self, point: np.ndarray) -> np.ndarray:
+        """Return the degree to which each node lies on the source's side."""
+        return point[SIDE : self.graph.size * NODE_FIELDS : NODE_FIELDS]
+
+    def certify(self, point: np.ndarray, sides: np.ndarray) -> float:
+        """Return a proved bound. The prices of source and sink must be zero; any other numbers will do."""
+        (nodes,), (arcs,) = self.split(point.astype(float)[None])
+        return _certify(nodes, arcs, sides, self.graph.tails, self.graph.heads, self.capacities, self.fillable)
 
 
 @kernel
@@ -89,7 +96,15 @@ def _advance(fields: Table, item: int, field: int, anchor: int, target: Table, m
 
 @kernel
 def _iterate(
-    nodes: Table, arcs: Table, tails: Indices, heads: Indices, capacities: Table, scales: Table, steps: int
+    nodes: Table,
+    arcs: Table,
+    tails: Indices,
+    heads: Indices,
+    capacities: Table,
+    fillable: Table,
+    scales: Table,
+    lengths: Table,
+    steps: int,
 ) -> None:
     """Anchor at the present point and take `steps` steps. Step sizes are the diagonal ones of Pock and Chambolle."""
     for node in range(len(nodes)):
@@ -100,13 +115,13 @@ def _iterate(
         _pull(nodes, arcs, arc, tails[arc], heads[arc], capacities[arc])
         for field in range(ARC_FIELDS):
             store(arcs, arc, field + ARC_FIELDS, load(arcs, arc, field))
-    primal, dual = BALANCE, 1 / BALANCE
+    primal, dual = load(lengths, 0, 0), load(lengths, 0, 1)
     for step in range(steps):
         share = (step + 1) / (step + 2)
         mix = (2 * share, -share, 1 - share) if step < steps - 1 else (1.0, 0.0, 0.0)
         for node in range(len(nodes)):
             side = load(nodes, node, SIDE)
-            moved = side - primal / 2 * scales[node] * load(nodes, node, PULL)
+            moved = side - primal * (1 / 2) * scales[node] * load(nodes, node, PULL)
             moved = at_most(at_least(moved, load(nodes, node, LOW)), load(nodes, node, HIGH))
             store(nodes, node, LEADING_SIDE, moved + moved - side)
             _advance(nodes, node, SIDE, NODE_FIELDS, moved, mix)
@@ -117,14 +132,20 @@ def _iterate(
             near_u, near_v = load(nodes, u, NEAR_PRICE), load(nodes, v, NEAR_PRICE)
             far_u, far_v = load(nodes, u, FAR_PRICE), load(nodes, v, FAR_PRICE)
             near_row, back_row, far_row = load(arcs, arc, NEAR_ROW), load(arcs, arc, BACK_ROW), load(arcs, arc, FAR_ROW)
-            ahead = _descend(arcs, arc, AHEAD, primal / 5 * (near_u - far_v + near_row - back_row + far_row + 1), mix)
-            near = _descend(arcs, arc, NEAR, primal / 3 * (near_u - near_v + near_row), mix)
-            back = _descend(arcs, arc, BACK, primal / 3 * (far_u - near_v + back_row - 1), mix)
-            far = _descend(arcs, arc, FAR, primal / 3 * (far_u - far_v + far_row), mix)
+            ahead = _descend(
+                arcs,
+                arc,
+                AHEAD,
+                primal * (fillable[arc] / 5) * (near_u - far_v + near_row - back_row + far_row + 1),
+                mix,
+            )
+            near = _descend(arcs, arc, NEAR, primal * (1 / 3) * (near_u - near_v + near_row), mix)
+            back = _descend(arcs, arc, BACK, primal * (1 / 3) * (far_u - near_v + back_row - 1), mix)
+            far = _descend(arcs, arc, FAR, primal * (1 / 3) * (far_u - far_v + far_row), mix)
             side_u, side_v = load(nodes, u, LEADING_SIDE), load(nodes, v, LEADING_SIDE)
-            near_row = at_least(near_row + dual / 3 * (near + ahead - side_u), 0)
-            back_row = at_least(back_row + dual / 4 * (back - ahead + side_u - side_v), 0)
-            far_row = at_least(far_row + dual / 3 * (far + ahead + side_v - 1), 0)
+            near_row = at_least(near_row + dual * (1 / 3) * (near + ahead - side_u), 0)
+            back_row = at_least(back_row + dual * (1 / 4) * (back - ahead + side_u - side_v), 0)
+            far_row = at_least(far_row + dual * (1 / 3) * (far + ahead + side_v - 1), 0)
             _advance(arcs, arc, NEAR_ROW, ARC_FIELDS, near_row, mix)
             _advance(arcs, arc, BACK_ROW, ARC_FIELDS, back_row, mix)
             _advance(arcs, arc, FAR_ROW, ARC_FIELDS, far_row, mix)
@@ -135,7 +156,7 @@ def _iterate(
             store(nodes, v, FAR_EXCESS, load(nodes, v, FAR_EXCESS) - capacity * (far + ahead))
         for node in range(2, len(nodes)):
             for price, excess in ((NEAR_PRICE, NEAR_EXCESS), (FAR_PRICE, FAR_EXCESS)):
-                moved = load(nodes, node, price) + dual / 2 * scales[node] * load(nodes, node, excess)
+                moved = load(nodes, node, price) + dual * (1 / 2) * scales[node] * load(nodes, node, excess)
                 _advance(nodes, node, price, NODE_FIELDS, moved, mix)
 
 
@@ -158,14 +179,15 @@ def _pull(nodes: Table, arcs: Table, arc: int, tail: int, head: int, capacity: f
 
 @kernel
 def _certify(
-    nodes: Array, arcs: Array, sides: np.ndarray, tails: Indices, heads: Indices, capacities: Array, slopes: Array
-) -> tuple[float, float]:
-    """Return the least value of the Lagrangian, less all that rounding can have added, and its value at the point.
+    nodes: Array, arcs: Array, sides: np.ndarray, tails: Indices, heads: Indices, capacities: Array, fillable: Mask
+) -> float:
+    """Return the least value of the Lagrangian, less all that rounding can have added.
 
     With conservation priced out, an arc has a least cost for each pair of sides of its ends. The row multipliers shift
     cost from arcs to nodes, and then each arc and each node picks its cheapest sides alone.
     """
-    bound = guess = size = 0.0
+    bound = size = 0.0
+    slopes = np.zeros(len(nodes))
     for arc in range(len(arcs)):
         u, v, capacity = tails[arc], heads[arc], capacities[arc]
         near_u, near_v, far_u, far_v = (
@@ -180,7 +202,7 @@ def _certify(
         slopes[v] += capacity * to_head
         ahead, near, back, far = near_u - far_v + 1, near_u - near_v, far_u - near_v - 1, far_u - far_v
         least = np.inf
-        if sides[u] != 0 and sides[v] != 1:
+        if sides[u] != 0 and sides[v] != 1 and fillable[arc]:
             least = ahead - to_tail
         if sides[u] != 0 and sides[v] != 0:
             least = min(least, min(near, 0.0) - to_tail - to_head)
@@ -189,10 +211,7 @@ def _certify(
         if sides[u] != 1 and sides[v] != 1:
             least = min(least, min(far, 0.0))
         bound += capacity * least
-        guess += capacity * (arcs[arc, AHEAD] * (ahead - to_tail + far_row) + arcs[arc, NEAR] * (near + near_row))
-        guess += capacity * (arcs[arc, BACK] * (back + back_row) + arcs[arc, FAR] * (far + far_row) - far_row)
         size += capacity * (1 + abs(near_u) + abs(near_v) + abs(far_u) + abs(far_v) + abs(to_tail) + abs(to_head))
     for node in range(len(nodes)):
         bound += min(slopes[node], 0.0) if sides[node] == FREE else sides[node] * slopes[node]
-        guess += nodes[node, SIDE] * slopes[node]
-    return bound - 2 * ROUNDING * (len(arcs) + len(nodes) + 8) * size, guess
+    return bound - 2 * ROUNDING * (len(arcs) + len(nodes) + 8) * size

@@ -1,10 +1,16 @@
-"""Branch and bound over the sides of the nodes, a batch of subproblems at a time."""
+"""Branch and bound over the sides of the nodes, a batch of subproblems at a time.
 
+Cheap bounds fall a little short, which is fatal where many cuts tie with the incumbent or small capacities decide
+among large ones: a subtree then grows without end below a subproblem that its exact bound would have closed. So once a
+subtree has cost more than an exact bound, its root gets one.
+"""
+
+import bisect
 import heapq
 import itertools
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -13,40 +19,51 @@ from effset.flow.exact import ExactRelaxation
 from effset.flow.graph import FREE
 from effset.flow.incumbent import Incumbent
 from effset.flow.lanes import LANES
-from effset.flow.relaxation import SIDE, Bounds, Relaxation
+from effset.flow.presolve import tightened
+from effset.flow.relaxation import Relaxation
 
 MEMORY = 2**28  # bytes of open subproblems, beyond which the search goes depth first
 ROOT_ROUNDS = 5
-PATIENCE = 8  # rounds that a subproblem may stay too close to call before the simplex method decides
-DOUBT = 1.0
-NOISE = 1e-7  # of the total capacity: what single precision cannot resolve
+PATIENCE = 0.5  # subproblems for each arc that a subtree holds, at the least, before its root gets an exact bound
+BACK_OFF = 1.5  # patience grows by this factor when an exact bound closes nothing
+RECOVER = 2.0
 SWEEPS = 20
 ANNEAL_EVERY = 100  # batches
 PRIOR = 0.3  # the weight of the average gain in a node's own, counted in whole changes of side
+LEAST_GAIN = 1e-7  # of the total capacity, which is what single precision resolves
 LEAST_SPLIT = 1e-6  # keeps the ranking meaningful where all sides are whole
 
+_NO_POINT = np.empty(0)
 
-@dataclass(slots=True)
+
+@dataclass(slots=True, eq=False)
 class Subproblem:
-    """All cuts that agree with `sides`. `waited` counts the rounds for which it has been too close to call."""
+    """All cuts that agree with `sides`."""
 
     sides: np.ndarray
     point: np.ndarray
     bound: float
-    reached: float = 0.0  # the bound of its own last round, which may be below the inherited one
-    depth: int = 0
-    waited: int = 0
+    reached: float  # the bound that its point proves, which may be below the inherited one
+    parent: "Subproblem | None" = None
+    descendants: int = 0
+    hopeless: bool = False  # the exact bound does not close it
+
+    def lineage(self) -> Iterator["Subproblem"]:
+        member: Subproblem | None = self
+        while member:
+            yield member
+            member = member.parent
 
 
 class Gains:
     """Pseudocosts: how far the bound has risen for each unit by which a node was pushed to either side."""
 
     def __init__(self, weights: np.ndarray) -> None:
-        self.weights = weights
+        self.weights, self.least = weights, LEAST_GAIN * weights.sum()
         self.gained, self.pushed = np.zeros((2, 2, len(weights)))
 
     def learn(self, node: int, side: int, push: float, gain: float) -> None:
-        self.gained[side, node] += gain
+        self.gained[side, node] += min(max(gain, self.least), CAP * self.weights[node])
         self.pushed[side, node] += push
 
     def scores(self) -> np.ndarray:
@@ -54,41 +71,42 @@ class Gains:
         return ((self.gained + PRIOR * average * self.weights) / (self.pushed + PRIOR)).prod(axis=0)
 
 
+CAP = 1.0
+
+
 class Tree:
     """Proves the incumbent optimal. `allowance` gives the gap that is accepted at a value; all are in whole units."""
 
     def __init__(self, incumbent: Incumbent, floor: int, allowance: Callable[[int], int]) -> None:
         self.incumbent, self.allowance, self.clock = incumbent, allowance, incumbent.clock
-        self.relaxation = Relaxation(incumbent.graph)
+        self.relaxation = Relaxation(*tightened(incumbent.graph, self.clock))
         self.gains = Gains(self.relaxation.weights)
         self.open: list[tuple[float, int, Subproblem]] = []  # a heap: least bound first
         self.stack: list[Subproblem] = []  # takes the overflow, and is emptied first
         self._floor, self._closed = floor, math.inf
         self._room = MEMORY // (4 * self.relaxation.length)
-        self._noise = NOISE * self.relaxation.capacities.sum()
-        self._serial, self._batches = itertools.count(), 0
-
-    @property
-    def cutoff(self) -> int:
-        """A subproblem whose bound is above this holds no cut worth finding."""
-        return self.incumbent.value - self.allowance(self.incumbent.value) - 1
+        self._patience = self._least_patience = PATIENCE * len(incumbent.graph.tails)
+        self._serial = itertools.count()
 
     def run(self, report: Callable[[int], None]) -> None:
         """Search until nothing is open, calling `report` with a proved bound after each batch."""
         self._start(report)
-        while self.open or self.stack:
-            self.clock.check()
-            self._advance()
+        for count in itertools.count():
             report(self._bound())
-        report(self._bound())
+            if not (self.open or self.stack):
+                return
+            self.clock.check()
+            if batch := self._next_batch():
+                self._evaluate(batch)
+                best = min((child for child, _ in batch), key=lambda child: child.reached)
+                self.incumbent.anneal(self._rounded(best.point, best.sides), SWEEPS * (count % ANNEAL_EVERY == 2))
+                for child, _ in reversed(batch):
+                    self._keep(child)
+                self._review(best)
 
     def _bound(self) -> int:
         waiting = [entry[0] for entry in self.open[:1]] + [subproblem.bound for subproblem in self.stack]
         return max(self._floor, math.ceil(min([self._closed, self.incumbent.value, *waiting])))
-
-    @cached_property
-    def _exact(self) -> ExactRelaxation:
-        return ExactRelaxation(self.relaxation, self.clock)
 
     def _start(self, report: Callable[[int], None]) -> None:
         sides = self.incumbent.graph.evident_sides().astype(np.int8)[None]
@@ -96,83 +114,89 @@ class Tree:
         for _ in range(ROOT_ROUNDS):
             self.clock.check()
             self.relaxation.improve(points, sides)
-            reached = float(self.relaxation.certify(points, sides).proved[0])
+            reached = self.relaxation.certify(points[0], sides[0])
             self._floor = max(self._floor, math.ceil(reached))
             report(self._floor)
-        root = Subproblem(sides[0], points[0], self._floor, reached)
-        self.incumbent.offer(self._rounded(root))
-        self._keep(root)
+        self.incumbent.offer(self._rounded(points[0], sides[0]))
+        self._keep(Subproblem(sides[0], points[0], self._floor, reached))
 
-    def _advance(self) -> None:
-        """Fill the lanes with children, and with subproblems that need another round, and bound them all."""
+    def _next_batch(self) -> list[tuple[Subproblem, int]]:
+        """Branch until the lanes are full. Each child comes with the node that it fixes."""
         batch: list[tuple[Subproblem, int]] = []
         scores = self.gains.scores()
-        while len(batch) < LANES - 1 and (self.stack or self.open):
+        while len(batch) < LANES and (self.stack or self.open):
             parent = self.stack.pop() if self.stack else heapq.heappop(self.open)[-1]
-            if parent.waited > PATIENCE and parent.bound <= self.cutoff:
-                self._decide(parent)
-            if not self._closes(parent):
-                batch += [(parent, FREE)] if parent.waited else self._children(parent, scores)
-        if not batch:
+            lineage = list(parent.lineage())
+            parent.bound = max(member.bound for member in lineage)
+            if self._closes(parent):
+                continue
+            degrees = self.relaxation.degrees(parent.point)
+            node = int(np.where(parent.sides == FREE, scores * (degrees * (1 - degrees) + LEAST_SPLIT), -1).argmax())
+            for side in (0, 1):
+                child = Subproblem(parent.sides.copy(), parent.point, parent.bound, parent.reached, parent)
+                child.sides[node] = side
+                batch.append((child, node))
+            parent.point = _NO_POINT
+            for member in lineage:
+                member.descendants += 2
+        return batch
+
+    def _evaluate(self, batch: list[tuple[Subproblem, int]]) -> None:
+        points = np.array([child.point for child, _ in batch])
+        self.relaxation.improve(points, np.array([child.sides for child, _ in batch]))
+        for (child, node), point in zip(batch, points, strict=True):
+            reached, side = self.relaxation.certify(point, child.sides), child.sides[node]
+            self.gains.learn(
+                node, side, abs(side - self.relaxation.degrees(child.point)[node]), reached - child.reached
+            )
+            child.point, child.reached, child.bound = point.copy(), reached, max(child.bound, reached)
+        self.clock.counts["nodes"] += len(batch)
+
+    def _review(self, subproblem: Subproblem) -> None:
+        """Close the oldest ancestor that an exact bound can close, if the youngest with a large subtree is one."""
+        candidates = itertools.takewhile(lambda member: not member.hopeless, subproblem.lineage())
+        large = [member for member in candidates if member.descendants >= self._patience]
+        if not large:
             return
-        points, sides = np.array([job.point for job, _ in batch]), np.array([job.sides for job, _ in batch])
-        self.relaxation.improve(points, sides)
-        bounds = self.relaxation.certify(points, sides)
-        for lane, (job, node) in enumerate(batch):
-            if node != FREE:
-                side, gain = job.sides[node], max(bounds.proved[lane] - job.reached, self._noise)
-                self.gains.learn(node, side, abs(side - self._degrees(job)[node]), gain)
-            self._update(job, points, bounds, lane)
-        self._search_near(min((job for job, _ in batch), key=lambda job: job.reached))
-        for job, _ in sorted(batch, key=lambda pair: (pair[0].depth, -pair[0].bound)):
-            self._keep(job)
-
-    def _children(self, parent: Subproblem, scores: np.ndarray) -> list[tuple[Subproblem, int]]:
-        degrees = self._degrees(parent)
-        node = int(np.where(parent.sides == FREE, scores * (degrees * (1 - degrees) + LEAST_SPLIT), -np.inf).argmax())
-        children = [replace(parent, sides=parent.sides.copy(), depth=parent.depth + 1) for _ in range(2)]
-        children[0].sides[node], children[1].sides[node] = 0, 1
-        self.clock.counts["nodes"] += 2
-        return [(child, node) for child in children]
-
-    def _update(self, job: Subproblem, points: np.ndarray, bounds: Bounds, lane: int) -> None:
-        proved, guessed = float(bounds.proved[lane]), float(bounds.guessed[lane])
-        job.point, job.reached, job.bound = points[lane].astype(np.float32), proved, max(job.bound, proved)
-        too_close = proved + DOUBT * abs(guessed - proved) + self._noise > self.cutoff
-        job.waited = job.waited + 1 if too_close else 0
-
-    def _decide(self, job: Subproblem) -> None:
-        if (points := self._exact.solve(job.sides)) is not None:
-            self._update(job, points, self.relaxation.certify(points, job.sides[None]), 0)
-            self.incumbent.offer(self._rounded(job))
-        job.waited = 0
-
-    def _search_near(self, job: Subproblem) -> None:
-        if self._batches % ANNEAL_EVERY == 2:
-            self.incumbent.anneal(self._rounded(job), SWEEPS)
+        if self._exact_closes(large[0]):
+            bisect.bisect_left(large, True, 1, key=lambda member: not self._exact_closes(member))
+            self._patience = max(self._least_patience, self._patience / RECOVER)
         else:
-            self.incumbent.offer(self._rounded(job))
-        self._batches += 1
+            self._patience *= BACK_OFF
 
-    def _closes(self, job: Subproblem) -> bool:
-        if job.bound > self.cutoff:
-            self._closed = min(self._closed, job.bound)
-        elif FREE in job.sides:
+    def _exact_closes(self, subproblem: Subproblem) -> bool:
+        if not self._beaten(subproblem) and (point := self._exact.solve(subproblem.sides)) is not None:
+            subproblem.bound = max(subproblem.bound, self.relaxation.certify(point, subproblem.sides))
+            self.incumbent.offer(self._rounded(point, subproblem.sides))
+        if self._beaten(subproblem):
+            return True
+        for member in subproblem.lineage():
+            member.hopeless = True
+        return False
+
+    @cached_property
+    def _exact(self) -> ExactRelaxation:
+        return ExactRelaxation(self.relaxation, self.clock)
+
+    def _beaten(self, subproblem: Subproblem) -> bool:
+        return subproblem.bound > self.incumbent.value - self.allowance(self.incumbent.value) - 1
+
+    def _closes(self, subproblem: Subproblem) -> bool:
+        if self._beaten(subproblem):
+            self._closed = min(self._closed, subproblem.bound)
+        elif FREE in subproblem.sides:
             return False
         else:
-            self.incumbent.offer(job.sides)
+            self.incumbent.offer(subproblem.sides)
         return True
 
-    def _keep(self, job: Subproblem) -> None:
-        if self._closes(job):
+    def _keep(self, subproblem: Subproblem) -> None:
+        if self._closes(subproblem):
             return
         if len(self.open) < self._room:
-            heapq.heappush(self.open, (job.bound, next(self._serial), job))
+            heapq.heappush(self.open, (subproblem.bound, next(self._serial), subproblem))
         else:
-            self.stack.append(job)
+            self.stack.append(subproblem)
 
-    def _degrees(self, job: Subproblem) -> np.ndarray:
-        return self.relaxation.split(job.point[None])[0][0, :, SIDE]
-
-    def _rounded(self, job: Subproblem) -> np.ndarray:
-        return np.where(job.sides == FREE, self._degrees(job) > 0.5, job.sides)
+    def _rounded(self, point: np.ndarray, sides: np.ndarray) -> np.ndarray:
+        return np.where(sides == FREE, self.relaxation.degrees(point) > 0.5, sides)
