@@ -1,0 +1,1 @@
+"""Comparing methods: seeded models, runs under limits, their records, and what they show."""
