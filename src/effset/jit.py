@@ -115,26 +115,26 @@ def _widen(argument: Any) -> Any:
 
 
 @functools.cache
-def prepare() -> None:
-    """Compile all kernels unless the cache holds them, so that no time limit is spent on it.
+def prepare(modules: tuple[str, ...] = KERNEL_MODULES, notice: str = NOTICE) -> None:
+    """Compile a group of kernels unless the cache holds them, so that no time limit is spent on it.
 
     The notice goes to standard error if that is a terminal, and to the log in any case.
     """
     with _lock:
         root = _cache_root()
-        stamps = [(path.name, path.stat().st_mtime_ns) for path in _kernel_sources()]
+        stamps = [(path.name, path.stat().st_mtime_ns) for path in _kernel_sources(modules)]
         ready = root / f"ready-{hashlib.sha256(str(stamps).encode()).hexdigest()[:16]}" if root else None
         if ready and ready.exists():
             return
         if sys.stderr is not None and sys.stderr.isatty() and not log.isEnabledFor(logging.INFO):
-            print(NOTICE, file=sys.stderr)
-        log.info(NOTICE)
-        for name in KERNEL_MODULES:
+            print(notice, file=sys.stderr)
+        log.info(notice)
+        for name in modules:
             getattr(import_module(f"effset.{name}"), "warm_up", lambda: None)()
         if ready:
             ready.touch()
 
 
-def _kernel_sources() -> list[Path]:
-    paths = [_PACKAGE / name.replace(".", "/") for name in KERNEL_MODULES]
+def _kernel_sources(modules: tuple[str, ...]) -> list[Path]:
+    paths = [_PACKAGE / name.replace(".", "/") for name in modules]
     return [path.with_suffix(".py") for path in paths if not path.is_dir()]
