@@ -32,7 +32,7 @@ class Run:
 def run(capsys, tmp_path, monkeypatch):
     """Run a command line in an empty folder that holds blend.lp."""
     monkeypatch.chdir(tmp_path)
-    effset.write(samples.blend(), "blend.lp")
+    (tmp_path / "blend.lp").write_text(samples.BLEND_LP)
 
     def run(line, *more):
         with pytest.raises(SystemExit) as stop:

@@ -12,6 +12,19 @@ AWKWARD_NAMES = [
     "$é$ %{x} :smile:",
 ]
 
+BLEND_LP = """\
+Maximize multi-objectives
+ wood:
+  10 a + 2 b + 2 c + 8 d + 3 e
+ game:
+  2 a + 10 b + 2 c + 8 d + 3 e
+ water:
+  2 a + 2 b + 10 c + 3 e
+Subject To
+ whole: a + b + c + d + e = 1
+End
+"""
+
 
 def blend(variables="abcde", criteria=("wood", "game", "water")):
     """Shares of five options. The efficient set is the triangles acd and bcd, and e is dominated.

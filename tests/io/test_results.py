@@ -53,7 +53,7 @@ def test_json_is_strict():
 @pytest.mark.parametrize(
     ("changes", "failed"),
     [
-        ({"result.value": 3.1, "result.bound": 3.1}, {"value"}),
+        ({"result.value": 3.1, "result.bound": 3.1, "result.gap": 0}, {"value"}),
         ({"result.value": None}, {"value", "status"}),
         ({"question.objective": {"expression": "4 a"}}, {"value"}),
         ({"result.outcomes": [10, 2, 3]}, {"outcomes"}),
@@ -67,7 +67,13 @@ def test_json_is_strict():
         ({"result.status": "unbounded"}, {"status"}),
         ({"result.x": [1, 0, 0, 0.5, 0], "result.outcomes": [14, 6, 2]}, {"feasibility"}),
         (
-            {"result.x": [0, 0, 0, 0, 1], "result.outcomes": [3, 3, 3], "result.value": 5, "result.bound": 5},
+            {
+                "result.x": [0, 0, 0, 0, 1],
+                "result.outcomes": [3, 3, 3],
+                "result.value": 5,
+                "result.bound": 5,
+                "result.gap": 0,
+            },
             {"efficiency", "weights"},
         ),
         ({"result.x": None, "result.status": "infeasible"}, {"plan"}),
