@@ -1,0 +1,83 @@
+"""What the outer approximations share: vertices that each carry a bound, and the LP that reaches for the front."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+
+from effset.efficiency.region import Region
+from effset.geometry.incidence import PENDING
+from effset.geometry.polyhedron import Polyhedron
+from effset.lp.gate import LP, OPTIMAL
+from effset.model.arrays import Array
+from effset.model.clock import Clock
+from effset.model.status import Status, Stop
+
+
+class Outer:
+    """A shrinking polyhedron, given as for `Polyhedron.simplicial`, with a ceiling for each vertex and direction.
+
+    A ceiling is the most that the goal can be worth on account of that vertex. Numbers of vertices last until a cut.
+    """
+
+    def __init__(self, generators: Array, level: Array, clock: Clock) -> None:
+        self.clock = clock
+        self.polyhedron = Polyhedron.simplicial(np.column_stack([generators, np.zeros(len(level))]), level)
+
+    def vertex(self, number: int) -> Array:
+        return self.polyhedron.cone.points[number, :-1].copy()
+
+    def highest(self, rate: Callable[[Array], float]) -> tuple[int, float]:
+        """Let `rate` give each new vertex its ceiling. Return the number of the highest vertex, and its ceiling."""
+        cone = self.polyhedron.cone
+        for number in self.polyhedron.pending:
+            self.clock.check()
+            cone.points[number, -1] = rate(self.vertex(number))
+        cone.counts[PENDING] = 0
+        alive = self.polyhedron.alive
+        number = alive[cone.points[alive, -1].argmax()]
+        return number, float(cone.points[number, -1])
+
+    def lower(self, number: int, ceiling: float = -math.inf) -> None:
+        self.polyhedron.cone.points[number, -1] = ceiling
+
+    def cut(self, normal: Array, floor: float = 0.0) -> bool:
+        """Keep the part with normal·vertex ≥ 0. Return False if that is everything."""
+        return self.polyhedron.cut(normal, floor, self.clock.check)
+
+
+class Reach:
+    """The LP max {Σμ : Cx ≥ start + μ @ directions, x ∈ X}, with a direction in each row, and μ ≥ `least`."""
+
+    def __init__(self, region: Region, directions: Array, least: float) -> None:
+        self.form = form = region.form
+        count, rows = len(directions), np.hstack([form.criteria, -directions.T])
+        if region.lp.tableau is None:
+            wide = sparse.hstack([form.matrix, sparse.csr_array((form.m, count))])
+            matrix = sparse.vstack([wide, sparse.csr_array(rows)], format="csr")
+        else:
+            matrix = np.vstack([np.hstack([form.matrix.toarray(), np.zeros((form.m, count))]), rows])
+        lower = np.concatenate([form.lower[: form.n], np.full(count, least), form.lower[form.n :], np.zeros(form.p)])
+        upper = np.concatenate([form.upper[: form.n], np.full(count, np.inf), form.upper[form.n :], [np.inf] * form.p])
+        self.lp = LP(matrix, lower, upper, region.clock)
+        self.lp.cost[form.n :] = 1.0
+
+    def solve(self, start: Array) -> tuple[Array, Array, Array]:
+        """Return x, μ, and weights for which x is optimal. The caller must know that the LP has an optimum."""
+        lp, n, p = self.lp, self.form.n, self.form.p
+        lp.lower[-p:] = start
+        if lp.solve() != OPTIMAL or not (weights := (-lp.reduced[-p:]).clip(0.0)).any():
+            raise Stop(Status.NUMERICAL_ERROR, "the LP that reaches for the front found no optimum")
+        return lp.x[:n], lp.x[n:], weights / weights.sum()
+
+
+def outcome_box(region: Region) -> tuple[Array, Array]:
+    """Return the least and the greatest value of each criterion over the region, infinite where there is none."""
+    criteria = region.form.criteria
+    ends = np.full((2, len(criteria)), [[-np.inf], [np.inf]])
+    for end, sign in zip(ends, (-1.0, 1.0), strict=True):
+        for i, weights in enumerate(sign * np.eye(len(criteria))):
+            if (x := region.best_for(weights)) is not None:
+                end[i] = criteria[i] @ x
+    return ends[0], ends[1]
