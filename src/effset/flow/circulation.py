@@ -34,11 +34,10 @@ class Circulation:
         self.nodes[: n - 1, NEXT], self.nodes[:n, PREVIOUS] = everyone[1:], everyone - 1
         self.nodes[n, [DEPTH, PRICE, CHILD]] = 0
 
-    def cheapest(self, costs: np.ndarray, clock: Clock | None = None) -> Indices:
+    def cheapest(self, costs: np.ndarray, clock: Clock) -> Indices:
         self.arcs[: len(costs), COST] = costs
         while optimize(self.arcs, self.nodes, SLICE) >= SLICE:
-            if clock:
-                clock.check()
+            clock.check()
         return self.arcs[: len(costs), FLOW].copy()
 
 
@@ -161,7 +160,7 @@ def anneal(
             change = sides[0, tails[arc]] - sides[0, heads[arc]]
             arcs[arc, COST] = min(change, 0)
             value += max(change, 0) * arcs[arc, CAPACITY]
-        optimize(arcs, nodes, np.int64(ENDLESS))
+        optimize(arcs, nodes, SLICE)  # if unfinished, the value is only too high
         for arc in range(len(tails)):
             value += arcs[arc, COST] * arcs[arc, FLOW]
         if step >= 0 and value - current > slack[step]:

@@ -1,7 +1,7 @@
 """The network in whole numbers, and the part of it that the search needs."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Self
 
@@ -35,6 +35,9 @@ class Graph:
 
     def value(self, flow: Indices) -> int:
         return int(self.signs() @ flow)
+
+    def reversed(self) -> Self:
+        return replace(self, tails=self.heads, heads=self.tails)
 
     def net_outflow(self, flow: Indices) -> Indices:
         net = np.zeros(self.size, dtype=np.int64)
@@ -93,7 +96,7 @@ def whole_graph(network: Network) -> tuple[Graph, Scale]:
     are rounded. Moving one capacity by ε moves the answer by at most ε for each node.
     """
     size, tails, heads, given = numbered(network)
-    capacities = _clipped(size, tails, heads, given, 2)  # a huge number for "no limit" must not use up the digits
+    capacities = _clipped(size, tails, heads, given)  # a huge number for "no limit" must not use up the digits
     real = capacities == given
     total, whole, error = math.fsum(capacities), np.zeros(len(given)), 0.0
     if decimal := _decimal_unit(given[real], total):
@@ -122,8 +125,8 @@ def components(size: int, tails: Indices, heads: Indices) -> Indices:
     return labels
 
 
-def _clipped(size: int, tails: Indices, heads: Indices, capacities: np.ndarray, room: int) -> np.ndarray:
-    """Lower each capacity to `room` times what can reach its tail or leave its head.
+def _clipped(size: int, tails: Indices, heads: Indices, capacities: np.ndarray) -> np.ndarray:
+    """Lower each capacity to twice what can reach its tail or leave its head.
 
     The maximal flows stay the same: an arc can only fill its new capacity if all arcs before it, or all after it, are
     full, and then they block whatever it blocks.
@@ -134,7 +137,7 @@ def _clipped(size: int, tails: Indices, heads: Indices, capacities: np.ndarray, 
         entering, leaving = np.zeros((2, size), dtype=capacities.dtype)
         np.add.at(entering, heads[proper], capacities[proper])
         np.add.at(leaving, tails[proper], capacities[proper])
-        limits = room * np.minimum(entering[tails], leaving[heads])
+        limits = 2 * np.minimum(entering[tails], leaving[heads])
         loose = proper & (limits < capacities)
         if not loose.any():
             break

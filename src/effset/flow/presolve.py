@@ -9,7 +9,7 @@ from effset.flow.graph import Graph
 from effset.model.arrays import Mask
 from effset.model.clock import Clock
 
-MAX_PROBED = 5000  # arcs; the work grows with their square
+MAX_PROBED = 2000  # arcs; the work grows with their square
 
 
 def tightened(graph: Graph, clock: Clock) -> tuple[Graph, Mask]:

@@ -29,15 +29,17 @@ LOW, HIGH, LEADING_SIDE, PULL, NEAR_EXCESS, FAR_EXCESS, NODE_WIDTH = range(2 * N
 
 STEPS = 200  # between restarts
 MAX_WORK = 2**23  # steps × arcs in one call, so that large networks still see the clock
-BALANCES = (-6.0, 3.0)
-ADAPT = 0.5
-BIAS = 0.0
-STILL = 1e-20
+BALANCES = (-6.0, 3.0)  # limits on the logarithm of the factor that lengthens primal steps and shortens dual ones
+ADAPT = 0.5  # how far a restart moves the balance towards the ratio of the primal to the dual move
+STILL = 1e-20  # keeps that ratio finite for a point that has not moved
 ROUNDING = 2.0**-52
 
 
 class Relaxation:
-    """Works on stacks of points, one for each subproblem. A point holds all fields of the nodes and then of the arcs."""
+    """Works on stacks of points, one for each subproblem. Only `fillable` arcs may lead from side 1 to side 0.
+
+    A point holds all fields of the nodes, then those of the arcs, and last its balance.
+    """
 
     def __init__(self, graph: Graph, fillable: Mask) -> None:
         self.graph, self.fillable = graph, fillable
@@ -45,9 +47,8 @@ class Relaxation:
         self.weights = np.bincount(np.r_[graph.tails, graph.heads], np.tile(self.capacities, 2), graph.size)
         self.length = graph.size * NODE_FIELDS + len(graph.tails) * ARC_FIELDS + 1
         self._nodes, self._arcs = table(graph.size, NODE_WIDTH), table(len(graph.tails), 2 * ARC_FIELDS)
-        self._single = [
-            part.astype(np.float32) for part in (self.capacities, fillable, 1 / np.maximum(self.weights, 1))
-        ]
+        self._arc_data = np.c_[self.capacities, fillable].astype(np.float32)
+        self._scales = (1 / np.maximum(self.weights, 1)).astype(np.float32)
         self._steps = min(STEPS, MAX_WORK // len(graph.tails) + 1)
         self._lengths = table(1, 2)
         self._norms = np.zeros((2, self.length), dtype=np.float32)  # of the primal and of the dual part of a move
@@ -71,11 +72,12 @@ class Relaxation:
         self._lengths[0] = 1
         self._lengths[0, :, :count] = np.exp([points[:, -1], -points[:, -1]])
         before = points.copy()
-        _iterate(self._nodes, self._arcs, self.graph.tails, self.graph.heads, *self._single, self._lengths, self._steps)
+        tails, heads = self.graph.tails, self.graph.heads
+        _iterate(self._nodes, self._arcs, tails, heads, self._arc_data, self._scales, self._lengths, self._steps)
         nodes[:] = self._nodes[:, :NODE_FIELDS, :count].transpose(2, 0, 1)
         arcs[:] = self._arcs[:, :ARC_FIELDS, :count].transpose(2, 0, 1)
         primal, dual = np.log(np.einsum("pk,nk->np", np.square(points - before), self._norms) + STILL) / 2
-        points[:, -1] += ADAPT * (np.clip(primal - dual + BIAS, *BALANCES) - points[:, -1])
+        points[:, -1] += ADAPT * (np.clip(primal - dual, *BALANCES) - points[:, -1])
 
     def degrees(self, point: np.ndarray) -> np.ndarray:
         """Return the degree to which each node lies on the source's side."""
@@ -100,8 +102,7 @@ def _iterate(
     arcs: Table,
     tails: Indices,
     heads: Indices,
-    capacities: Table,
-    fillable: Table,
+    arc_data: Table,
     scales: Table,
     lengths: Table,
     steps: int,
@@ -112,7 +113,7 @@ def _iterate(
         for field in range(NODE_FIELDS):
             store(nodes, node, field + NODE_FIELDS, load(nodes, node, field))
     for arc in range(len(arcs)):
-        _pull(nodes, arcs, arc, tails[arc], heads[arc], capacities[arc])
+        _pull(nodes, arcs, arc, tails[arc], heads[arc], arc_data[arc, 0])
         for field in range(ARC_FIELDS):
             store(arcs, arc, field + ARC_FIELDS, load(arcs, arc, field))
     primal, dual = load(lengths, 0, 0), load(lengths, 0, 1)
@@ -128,17 +129,12 @@ def _iterate(
             for field in (PULL, NEAR_EXCESS, FAR_EXCESS):
                 store(nodes, node, field, 0)
         for arc in range(len(arcs)):
-            u, v, capacity = tails[arc], heads[arc], capacities[arc]
+            u, v, capacity, fillable = tails[arc], heads[arc], arc_data[arc, 0], arc_data[arc, 1]
             near_u, near_v = load(nodes, u, NEAR_PRICE), load(nodes, v, NEAR_PRICE)
             far_u, far_v = load(nodes, u, FAR_PRICE), load(nodes, v, FAR_PRICE)
             near_row, back_row, far_row = load(arcs, arc, NEAR_ROW), load(arcs, arc, BACK_ROW), load(arcs, arc, FAR_ROW)
-            ahead = _descend(
-                arcs,
-                arc,
-                AHEAD,
-                primal * (fillable[arc] / 5) * (near_u - far_v + near_row - back_row + far_row + 1),
-                mix,
-            )
+            ahead_cost = near_u - far_v + near_row - back_row + far_row + 1
+            ahead = _descend(arcs, arc, AHEAD, primal * (fillable / 5) * ahead_cost, mix)
             near = _descend(arcs, arc, NEAR, primal * (1 / 3) * (near_u - near_v + near_row), mix)
             back = _descend(arcs, arc, BACK, primal * (1 / 3) * (far_u - near_v + back_row - 1), mix)
             far = _descend(arcs, arc, FAR, primal * (1 / 3) * (far_u - far_v + far_row), mix)
@@ -190,12 +186,8 @@ def _certify(
     slopes = np.zeros(len(nodes))
     for arc in range(len(arcs)):
         u, v, capacity = tails[arc], heads[arc], capacities[arc]
-        near_u, near_v, far_u, far_v = (
-            nodes[u, NEAR_PRICE],
-            nodes[v, NEAR_PRICE],
-            nodes[u, FAR_PRICE],
-            nodes[v, FAR_PRICE],
-        )
+        near_u, near_v = nodes[u, NEAR_PRICE], nodes[v, NEAR_PRICE]
+        far_u, far_v = nodes[u, FAR_PRICE], nodes[v, FAR_PRICE]
         near_row, back_row, far_row = arcs[arc, NEAR_ROW], arcs[arc, BACK_ROW], arcs[arc, FAR_ROW]
         to_tail, to_head = back_row - near_row, far_row - back_row
         slopes[u] += capacity * to_tail

@@ -10,16 +10,17 @@ The search therefore chooses a side for each node. Cycles need no constraints: t
 
 import functools
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from numbers import Real
 
 import numpy as np
 
-from effset.flow.circulation import Circulation
 from effset.flow.graph import Graph, Scale, components, whole_graph
 from effset.flow.incumbent import Incumbent
 from effset.flow.network import SINK, SOURCE, Network
+from effset.flow.paths import filled, greatest_value
 from effset.flow.tree import Tree
+from effset.jit import prepare
 from effset.model.arrays import Array, Indices, frozen
 from effset.model.clock import Clock, Progress, ProgressCallback, relative_gap
 from effset.model.errors import InputError
@@ -27,6 +28,8 @@ from effset.model.results import Stats
 from effset.model.status import Status, Stop
 
 LEAST_GAP = 1e-9  # what rounding the capacities may cost even when a gap of 0 is asked for
+KERNEL_MODULES = ("flow.lanes", "flow.paths", "flow.circulation", "flow.relaxation", "flow.solve")
+NOTICE = "effset is compiling its kernels for flows. This happens once and takes about ten seconds."
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +68,7 @@ def min_maximal_flow(
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function that takes a Progress, or None; got {progress!r}")
     Clock(time_limit)  # refuse a bad limit before compiling
-    _compile()
+    prepare_kernels()
     clock = Clock(time_limit)
     with clock.catching_interrupts():
         return _Search(network, float(gap), clock, progress).run()
@@ -79,11 +82,9 @@ class _Search:
         self.core, self.core_arcs = self.graph.core()
         self.small = min(1.0, self.scale(int(self.core.capacities.max(initial=0))))  # tiny units earn no easy proof
         self.clock.counts["nodes"] = 0
-        simplex, signs = Circulation(self.core), self.core.signs()
-        greatest = simplex.cheapest(-signs)
-        self.max_flow = self.core.value(greatest)
-        self.bound = max(self.core.value(simplex.cheapest(signs)), _surplus_bound(self.core))
-        self.incumbent = Incumbent(self.core, self.max_flow, greatest, clock)
+        self.max_flow = greatest_value(self.core)
+        self.bound = max(-greatest_value(self.core.reversed()), _surplus_bound(self.core))
+        self.incumbent = Incumbent(self.core, clock)
 
     def run(self) -> FlowResult:
         status = Status.NUMERICAL_ERROR  # unless the gap is found closed below
@@ -95,7 +96,7 @@ class _Search:
             status = stop.status
         flow = np.zeros_like(self.graph.capacities)
         flow[self.core_arcs] = self.incumbent.flow
-        flow = _filled(self.graph, flow)
+        flow = filled(self.graph, flow)
         whole = self.graph.value(flow)
         value, bound = self.scale(whole), self._user_bound()
         if not (_is_maximal(self.graph, flow) and self.bound <= whole <= self.incumbent.value):
@@ -129,12 +130,6 @@ def _surplus_bound(graph: Graph) -> int:
     return int(surplus[SOURCE] + np.minimum(surplus[2:], 0).sum())
 
 
-def _filled(graph: Graph, flow: Indices) -> Indices:
-    """Raise a flow until it is maximal."""
-    room = replace(graph, capacities=graph.capacities - flow)
-    return flow + Circulation(room).cheapest(np.full(len(flow), -1))
-
-
 def _is_maximal(graph: Graph, flow: Indices) -> bool:
     """Check that a flow is feasible, and that its arcs with room hold no cycle once source and sink are joined."""
     if np.any((flow < 0) | (flow > graph.capacities)) or graph.net_outflow(flow)[2:].any():
@@ -157,10 +152,16 @@ def _blocking(graph: Graph, flow: Indices, capacities: Array) -> tuple[int, ...]
     return tuple(np.flatnonzero((capacities > 0) & near[graph.tails] & far[graph.heads]).tolist())
 
 
-@functools.cache
-def _compile() -> None:
+def prepare_kernels() -> None:
     """Compile the kernels, or load them from the cache, so that no time limit is spent on it."""
+    prepare(KERNEL_MODULES, NOTICE)
+    warm_up()
+
+
+@functools.cache
+def warm_up() -> None:
     graph = Graph(3, np.array([SOURCE, 2]), np.array([2, SINK]), np.array([1, 1]))
-    incumbent = Incumbent(graph, 1, graph.capacities, Clock())
-    incumbent.anneal(np.array([1, 0, 0]), 1)
+    greatest_value(graph)
+    incumbent = Incumbent(graph, Clock())
+    incumbent.anneal(np.array([1, 0, 0]), lambda: None)
     Tree(incumbent, 0, lambda _: 0).run(lambda _: None)

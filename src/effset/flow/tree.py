@@ -11,7 +11,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -26,9 +26,8 @@ MEMORY = 2**28  # bytes of open subproblems, beyond which the search goes depth 
 ROOT_ROUNDS = 5
 PATIENCE = 0.5  # subproblems for each arc that a subtree holds, at the least, before its root gets an exact bound
 BACK_OFF = 1.5  # patience grows by this factor when an exact bound closes nothing
-RECOVER = 2.0
-SWEEPS = 20
-ANNEAL_EVERY = 100  # batches
+RECOVER = 2.0  # and shrinks by this one when it does
+FIRST_ANNEAL, ANNEAL_EVERY = 2, 100  # batches
 PRIOR = 0.3  # the weight of the average gain in a node's own, counted in whole changes of side
 LEAST_GAIN = 1e-7  # of the total capacity, which is what single precision resolves
 LEAST_SPLIT = 1e-6  # keeps the ranking meaningful where all sides are whole
@@ -63,7 +62,7 @@ class Gains:
         self.gained, self.pushed = np.zeros((2, 2, len(weights)))
 
     def learn(self, node: int, side: int, push: float, gain: float) -> None:
-        self.gained[side, node] += min(max(gain, self.least), CAP * self.weights[node])
+        self.gained[side, node] += min(max(gain, self.least), self.weights[node])
         self.pushed[side, node] += push
 
     def scores(self) -> np.ndarray:
@@ -71,14 +70,11 @@ class Gains:
         return ((self.gained + PRIOR * average * self.weights) / (self.pushed + PRIOR)).prod(axis=0)
 
 
-CAP = 1.0
-
-
 class Tree:
     """Proves the incumbent optimal. `allowance` gives the gap that is accepted at a value; all are in whole units."""
 
     def __init__(self, incumbent: Incumbent, floor: int, allowance: Callable[[int], int]) -> None:
-        self.incumbent, self.allowance, self.clock = incumbent, allowance, incumbent.clock
+        self.incumbent, self.allowance, self.clock = incumbent, cache(allowance), incumbent.clock
         self.relaxation = Relaxation(*tightened(incumbent.graph, self.clock))
         self.gains = Gains(self.relaxation.weights)
         self.open: list[tuple[float, int, Subproblem]] = []  # a heap: least bound first
@@ -99,9 +95,12 @@ class Tree:
             if batch := self._next_batch():
                 self._evaluate(batch)
                 best = min((child for child, _ in batch), key=lambda child: child.reached)
-                self.incumbent.anneal(self._rounded(best.point, best.sides), SWEEPS * (count % ANNEAL_EVERY == 2))
+                cut = self._rounded(best.point, best.sides)
+                self.incumbent.offer(cut)
                 for child, _ in reversed(batch):
                     self._keep(child)
+                if count % ANNEAL_EVERY == FIRST_ANNEAL:
+                    self.incumbent.anneal(cut, lambda: report(self._bound()))
                 self._review(best)
 
     def _bound(self) -> int:
