@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 import typer
 
 import effset
-from effset.cli import searches, tools
+from effset.cli import compare, searches, tools
 from effset.cli.process import BAD_INPUT, NOT_PROVED, emit, tell
 from effset.model.errors import Error
 
@@ -28,6 +28,7 @@ app.command()(searches.flow)
 app.command()(tools.check)
 app.command()(tools.verify)
 app.command()(tools.convert)
+app.command()(compare.compare)
 
 
 def _show_version(asked: bool) -> None:

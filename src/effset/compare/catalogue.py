@@ -6,6 +6,7 @@ import re
 from effset.model.errors import InputError, suggestion
 
 MAX_ENTRIES = 10**8
+FLOW_METHOD = "flow"  # `min_maximal_flow`, which joins the methods on flow models
 
 # Each is a function in `families`, with these sizes as its arguments.
 GENERATORS = {
