@@ -17,6 +17,7 @@ _MODULES = {
     "model.clock": ["Progress"],
     "model.errors": ["Error", "FileError", "InputError", "UnsupportedError"],
     "driver.optimize": ["maximize", "minimize"],
+    "methods.outcome.convex": ["maximize_cvxpy"],
     "analysis.basics": ["check", "gap_function", "ideal", "is_efficient", "payoff_table", "project"],
     "analysis.nadir": ["nadir"],
     "analysis.ranges": ["ranges"],

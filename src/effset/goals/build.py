@@ -1,5 +1,6 @@
 """From the user's objective to a goal."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,7 +13,10 @@ from effset.goals.goal import Goal, LinearGoal, Shape
 from effset.model.errors import InputError, UnsupportedError
 from effset.model.expression import as_linear, as_point
 from effset.model.objectives import Concave, Convex, Distance, Function, Nondecreasing, QuasiConvex
+from effset.model.problem import Problem
 from effset.model.standard import Units
+
+CALLER = 5  # frames from a warning to the code that called maximize or minimize
 
 # The shape that is maximised, by the class of the objective and the sign: +1 to maximise it and −1 to minimise it.
 SHAPES = {
@@ -29,15 +33,30 @@ def make_goal(objective: Any, units: Units, sign: int) -> Goal:
     if isinstance(objective, Distance):
         return _distance(objective, units, sign)
     if isinstance(objective, Function):
-        for (kind, direction), shape in SHAPES.items():
-            if isinstance(objective, kind) and direction == sign:
-                return FunctionGoal(objective, shape, units, sign)
-        raise UnsupportedError(
-            f"a {type(objective).__name__} objective can only be maximised, as no method can prove its minimum; "
-            "if the function is convex or concave, wrap it in Convex or Concave"
-        )
+        return FunctionGoal(objective, _shape(objective, units.problem, sign), units, sign)
     linear = as_linear(units.problem, objective)
     return LinearGoal(linear.coefficients, linear.constant, units.columns, sign)
+
+
+def _shape(objective: Function, problem: Problem, sign: int) -> Shape:
+    name = type(objective).__name__
+    shape = next(
+        (shape for (kind, side), shape in SHAPES.items() if isinstance(objective, kind) and side == sign), None
+    )
+    if shape is None:
+        raise UnsupportedError(
+            f"a {name} objective can only be maximised, as no method can prove its minimum; "
+            "if the function is convex or concave, wrap it in Convex or Concave"
+        )
+    if shape == Shape.CONCAVE and objective.gradient is None:
+        warnings.warn(
+            f"the {name} objective has no gradient, so the bound and the status 'optimal' rest on finite differences; "
+            "pass its gradient for a proof",
+            stacklevel=CALLER,
+        )
+    if shape == Shape.NONDECREASING and (problem.cone is not None or problem.dual_cone is not None):
+        return Shape.QUASICONVEX  # under another ordering, a point that dominates can be worth less
+    return shape
 
 
 def _distance(distance: Distance, units: Units, sign: int) -> Goal:

@@ -1,23 +1,26 @@
-"""Python callables as goals: checked calls, and slopes that stay valid at kinks and on the edge of the domain."""
+"""Python callables as goals, with tangents that stay valid at kinks and on the edge of the domain."""
 
 import math
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
+from effset.goals.calls import call_function, call_gradient, fault
+from effset.goals.differences import differences
 from effset.goals.goal import Cuts, Goal, Shape, tangent_cut, unit_of
-from effset.model.arrays import Array, as_vector
+from effset.model.arrays import Array, Mask
 from effset.model.errors import InputError
 from effset.model.objectives import Function
-from effset.model.problem import signs
 from effset.model.standard import Units
 
-STEP = 1e-5  # of finite differences, relative to the coordinate's size
-ROUGH = 1e-3  # slopes to the left and right that differ by this share of the largest one show a kink
-NUDGES = (1e-4, 1e-6, 1e-8, 1e-10, 1e-12, 1e-14)  # how far from a kink a tangent is taken instead
+STEP = 1e-5  # of finite differences, relative to the coordinate's size, as are the next two
+PROBE = 0.1  # the step that shows how much the function varies
+NUDGES = (1e-4, 1e-4, 1e-5, 1e-5, 1e-6, 1e-6, 1e-7, 1e-8, 1e-10, 1e-12, 1e-14)  # from a kink to a tangent beside it
+STEPS_PER_NUDGE = 200
+SLOPE_ERROR = 3e-8  # a numerical slope may be wrong by this share of the function's size over a coordinate's size
+SMOOTH = 0.03  # or, beside an edge where it changes fast, by this share of that change
 TOUCHES = 1e-8
-SMALLEST = 1e-6
+SMALLEST = 1e-6  # the least unit of a function, relative to its value
 
 
 class FunctionGoal(Goal):
@@ -35,121 +38,118 @@ class FunctionGoal(Goal):
         else:
             largest = np.abs(self._chain).max(axis=1)
             self._sizes = np.where(largest > 0, largest, 1.0)
-            self._lower, self._upper = np.full((2, len(largest)), [[-np.inf], [np.inf]])
+            self._lower, self._upper = _outcome_limits(units)
         self._calibrated = False
 
     def argument(self, x: Array) -> Array:
         """Return what the user's function is given for x."""
         x = self.units.to_user(x)
-        return x if self._chain is None else self.units.problem.outcomes(x)
+        return x if self._chain is None else self.within_limits(self.units.problem.outcomes(x))
+
+    def within_limits(self, argument: Array) -> Array:
+        """Undo the rounding that could carry an argument out of the function's domain."""
+        return argument.clip(self._lower, self._upper)
 
     def value(self, x: Array) -> float:
         return self.value_at(self.argument(x))
 
     def value_at(self, argument: Array) -> float:
         """Return φ for variables or outcomes in the user's units."""
-        answer = self._call(self.objective.function, "function", argument)
-        try:
-            value = float(np.asarray(answer, dtype=float).item())
-        except (TypeError, ValueError):
-            value = math.nan
-        if not math.isfinite(value):
-            raise InputError(
-                f"{self._name('function')} returned {answer!r} {_at(argument)}; it must be a finite number"
-            )
-        return self.sign * value / self.unit
+        return self.sign * call_function(self.objective, argument) / self.unit
 
     def gradient(self, x: Array) -> Array:
-        return self._linearise(x)[1]
+        point = self.argument(x)
+        value = self.value_at(point)
+        slope, doubtful = self._slope(point, value, self._steps(point, STEP))
+        plane = self._plane_beside(point, value, doubtful) if doubtful.any() else None
+        return self._by_variables(np.where(np.isfinite(slope), slope, 0.0) if plane is None else plane[1])
 
     def tangent(self, x: Array) -> Cuts:
-        return tangent_cut(x, *self._linearise(x))
+        point = self.argument(x)
+        height = self.value_at(point)
+        slope, doubtful = self._slope(point, height, self._steps(point, STEP))
+        if doubtful.any():
+            if (plane := self._plane_beside(point, height, doubtful)) is None:
+                raise self._no_slope(point)
+            height, slope = plane
+        return tangent_cut(x, height, self._by_variables(slope))
 
     def calibrate(self, x: Array) -> None:
-        if not self._calibrated:
-            self._calibrated, size = True, abs(self.value(x))
-            if self.shape == Shape.CONCAVE:
-                slope = float(np.abs(self.gradient(x)).max())
-                size = float(np.clip(slope, SMALLEST * size, size)) or slope
-            self.unit = unit_of(np.array([size]))
-            if self.shape == Shape.NONDECREASING:
-                self._require_nondecreasing(x)
-            super().calibrate(x)
-
-    def _require_nondecreasing(self, x: Array) -> None:
-        """Probe the promise that no better outcome is worth less, as the usual mistake is a criterion's sense."""
-        problem, outcomes = self.units.problem, self.argument(x)
-        value = self.value_at(outcomes)
-        for name, step in zip(problem.criterion_names, np.diag(signs(problem) * self._steps(outcomes)), strict=True):
-            if self._try(outcomes + step / ROUGH) < value - TOUCHES * max(1.0, abs(value)):
-                raise InputError(f"{self._name('function')} falls when {name!r} improves {_at(outcomes)}")
-
-    def _linearise(self, x: Array) -> tuple[float, Array]:
-        """Return the height at x and the slope of a plane that touches the function at x, or right beside it."""
+        """Take the unit from how the function varies near x. Its value may be 0 there, and its slope 0 or infinite."""
+        if self._calibrated:
+            return
         point = self.argument(x)
-        height = value = self.value_at(point)
-        if self.objective.gradient is None:
-            slope, rough = self._differences(point, value, self._steps(point))
-        else:
-            given = self._call(self.objective.gradient, "gradient", point)
-            slope = as_vector(given, len(point), self._name("gradient"), "coordinate", allow_infinite=True)
-            slope, rough = self.sign * slope / self.unit, np.isinf(slope)
-        random = np.random.default_rng(0)
-        for nudge in NUDGES if rough.any() else ():
-            moves = rough * nudge / STEP * self._steps(point) * (1 + random.random(len(point)))
-            moves = np.minimum(moves, (self._upper - self._lower) / 4)
-            moves *= np.where(self._upper - point >= point - self._lower, 1.0, -1.0)
-            beside = point + moves
+        value, changes = self.value_at(point), np.zeros(len(point))
+        for k, size in enumerate(np.minimum(PROBE * self._sizes, (self._upper - self._lower) / 2)):
+            step = size * np.eye(1, len(point), k)[0]
+            changes[k] = np.nanmax([0.0, *(abs(self._try(point + side * step) - value) for side in (-1, 1))])
+        self._calibrated = True
+        self.unit = unit_of(np.array([max(changes.max() / PROBE, SMALLEST * abs(value))]))
+        super().calibrate(x)
+
+    def _plane_beside(self, point: Array, value: float, doubtful: Mask) -> tuple[float, Array] | None:
+        """Return the height at the point, and the slope, of the closest sure tangent at a place right beside it."""
+        best = None
+        for beside, steps in self._places_beside(point, doubtful):
             if math.isnan(there := self._try(beside)):
-                there = self.value_at(beside := point - moves)
-            slope = self._differences(beside, there, np.where(rough, np.abs(moves) / 300, self._steps(point)))[0]
-            height = there + slope @ (point - beside)
+                continue
+            slope, unsure = self._slope(beside, there, steps, SMOOTH * doubtful)
+            if unsure.any():
+                continue
+            height = there + float(slope @ (point - beside))
+            if best is None or abs(height - value) < abs(best[0] - value):
+                best = height, slope
             if abs(height - value) <= TOUCHES * max(1.0, abs(value)):
                 break
-        return height, slope * self.units.columns if self._chain is None else slope @ self._chain
+        return best
 
-    def _steps(self, point: Array) -> Array:
-        return np.minimum(STEP * np.maximum(np.abs(point), self._sizes), (self._upper - self._lower) / 8)
+    def _places_beside(self, point: Array, doubtful: Mask) -> Iterator[tuple[Array, Array]]:
+        """Yield ever closer points that differ in the doubtful coordinates, with the steps to take there."""
+        random = np.random.default_rng(0)
+        inward = np.zeros(len(point))
+        for k in np.flatnonzero(doubtful):
+            step = self._steps(point, STEP) * np.eye(1, len(point), k)[0]
+            inward[k] = math.isnan(self._try(point - 2 * step)) - math.isnan(self._try(point + 2 * step))
+        for turn, nudge in enumerate(NUDGES):
+            sizes = self._steps(point, nudge) * (1 + random.random(len(point)))
+            moves = doubtful * sizes * np.where(inward, inward, (-1) ** turn)
+            yield point + moves, np.where(doubtful, sizes / STEPS_PER_NUDGE, self._steps(point, STEP))
 
-    def _differences(self, point: Array, value: float, steps: Array) -> tuple[Array, Any]:
-        """Return the slope by each coordinate, and whether it has a kink. No call leaves the variables' bounds."""
-        slope, bend = np.zeros((2, len(point)))
-        for k in np.flatnonzero(steps > 0):
-            step = np.zeros(len(point))
-            step[k] = h = steps[k]
-            left, right = (self._try(point + side * step) - value for side in (-1, 1))
-            far_left, far_right = (self._try(point + side * step) - value for side in (-2, 2))
-            if math.isfinite(left + right + far_left + far_right):
-                slope[k] = (8 * (right - left) - far_right + far_left) / (12 * h)
-                bend[k] = (far_left + far_right) / (2 * h)
-                continue
-            h, near, far = (h, right, far_right) if math.isfinite(right + far_right) else (-h, left, far_left)
-            if not math.isfinite(near + far):
-                self.value_at(point + 2 * step)  # raises the user's error
-            # A kink that runs through the point itself does not show on one side, so the edge always counts as one.
-            slope[k], bend[k] = (4 * near - far) / (2 * h), math.inf
-        sizes = steps / STEP
-        return slope, np.abs(bend) > ROUGH * np.abs(slope * sizes).max() / np.where(sizes > 0, sizes, 1.0)
+    def _slope(self, point: Array, value: float, steps: Array, leeway: Array | float = 0.0) -> tuple[Array, Mask]:
+        """Return the slope by each coordinate, and mark those on which no bound may rest."""
+        if self.objective.gradient is not None:
+            slope = np.where(steps > 0, self.sign * call_gradient(self.objective, point) / self.unit, 0.0)
+            return slope, np.isinf(slope)
+        slope, error, bend = differences(self._try, point, value, steps)
+        sizes = np.maximum(np.abs(point), self._sizes)
+        allowed = SLOPE_ERROR * max(1.0, abs(value), np.abs(slope * point).max()) / sizes
+        return slope, error > np.maximum(allowed, leeway * bend)
+
+    def _by_variables(self, slope: Array) -> Array:
+        return slope * self.units.columns if self._chain is None else slope @ self._chain
+
+    def _steps(self, point: Array, share: float) -> Array:
+        return np.minimum(share * np.maximum(np.abs(point), self._sizes), (self._upper - self._lower) / 8)
 
     def _try(self, point: Array) -> float:
-        """Return the value at a point that need not be feasible, or NaN outside the function's domain."""
+        """Return the value at a point that need not be feasible, or NaN outside the bounds or the function's domain."""
         if (point < self._lower).any() or (point > self._upper).any():
             return math.nan
         try:
-            with np.errstate(all="ignore"):
-                return self.value_at(point)
+            return self.value_at(point)
         except InputError:
             return math.nan
 
-    def _call(self, function: Callable[[Array], Any], role: str, argument: Array) -> Any:
-        try:
-            return function(argument.copy())
-        except Exception as error:
-            raise InputError(f"{self._name(role)} raised {type(error).__name__} {_at(argument)}: {error}") from error
-
-    def _name(self, role: str) -> str:
-        return f"the {role} of the {type(self.objective).__name__} objective"
+    def _no_slope(self, point: Array) -> InputError:
+        if self.objective.gradient is not None:
+            return fault(self.objective, "gradient", "is infinite all around the point", point)
+        detail = ": it is too noisy there, or not defined on both sides; pass its gradient"
+        return fault(self.objective, "function", "has no slope that finite differences can find", point, detail)
 
 
-def _at(argument: Array) -> str:
-    return f"at {np.array2string(argument, precision=6, threshold=8, separator=', ')}"
+def _outcome_limits(units: Units) -> tuple[Array, Array]:
+    """Return the limits that the variables' bounds put on the outcomes, which a function's domain may rely on."""
+    problem = units.problem
+    with np.errstate(invalid="ignore"):
+        ends = np.where(problem.criteria != 0, problem.criteria * np.array([[problem.lower], [problem.upper]]), 0.0)
+    return ends.min(axis=0).sum(axis=1) + problem.constants, ends.max(axis=0).sum(axis=1) + problem.constants

@@ -19,7 +19,7 @@ import numpy as np
 from effset.goals.goal import Shape
 from effset.goals.relaxation import Relaxation
 from effset.methods.method import Method
-from effset.methods.outer import Reach, outcome_box
+from effset.methods.outer import Reach, outcome_box, spread_of
 from effset.methods.planes import GIVE, Faces
 from effset.methods.search import Search
 from effset.model.arrays import Array, Mask
@@ -27,7 +27,6 @@ from effset.model.arrays import Array, Mask
 GENERATIONS = 40  # per criterion, before bisection takes over
 FLAT = 1e-10  # the boundary is on a cone's plane if it is beyond it by no more than this share
 SPANS = 1e-7  # an edge with a smaller share of a point does not span it
-LEAST_SPREAD = 1e-3  # of a criterion, relative to its size; a constant one needs room below it too
 
 
 def run(search: Search) -> None:
@@ -43,7 +42,7 @@ class _Partition:
     def __init__(self, search: Search) -> None:
         self.search, self.faces = search, Faces(search)
         least, greatest = outcome_box(search.region)
-        self.spread = np.maximum(greatest - least, LEAST_SPREAD * np.maximum(np.abs(greatest), 1.0))
+        self.spread = spread_of(least, greatest)
         self.apex = greatest - 2 * self.spread
         self.open: list[tuple[float, int, int, Array, Mask]] = []
         self._order = count(0, -1)  # among equal bounds the newest cone comes first

@@ -14,6 +14,8 @@ from effset.model.arrays import Array
 from effset.model.clock import Clock
 from effset.model.status import Status, Stop
 
+LEAST_SPREAD = 1e-3  # of a criterion, relative to its size
+
 
 class Outer:
     """A shrinking polyhedron, given as for `Polyhedron.simplicial`, with a ceiling for each vertex and direction.
@@ -81,3 +83,9 @@ def outcome_box(region: Region) -> tuple[Array, Array]:
             if (x := region.best_for(weights)) is not None:
                 end[i] = criteria[i] @ x
     return ends[0], ends[1]
+
+
+def spread_of(least: Array, greatest: Array) -> Array:
+    """Return a positive unit for each criterion: its range, unless that is infinite or about zero."""
+    sizes = np.maximum(np.abs(greatest), 1.0)
+    return np.where(np.isfinite(least), np.maximum(greatest - least, LEAST_SPREAD * sizes), sizes)

@@ -68,7 +68,7 @@ class Planes(Outer):
         return row / size, (height + weights @ self.origin - GIVE * height) / size
 
     def refine(self, number: int) -> None:
-        """Cut a vertex off with the best point for its weights. If none lies above its plane, search that and close it."""
+        """Cut a vertex off with the best point for its weights, or else search its plane and close it."""
         search, region, vertex = self.search, self.search.region, self.vertex(number)
         total = vertex[:-1].sum()
         weights, height = vertex[:-1] / total, vertex[-1] / total

@@ -52,7 +52,8 @@ class Distance:
 class Function:
     """A Python function of a vector in `space`, with a shape that the user vouches for.
 
-    `gradient` returns a gradient, or a subgradient at a kink. Without it, slopes come from finite differences.
+    `gradient` returns a gradient, or a subgradient at a kink. Maximising a concave function and minimising a convex
+    one need it for a proof. Without it, their bound rests on finite differences, and a warning says so.
     """
 
     function: Callable[[Array], float]
