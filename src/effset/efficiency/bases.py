@@ -1,0 +1,160 @@
+"""The region as a graph: its nodes are bases, and its arcs are pivots.
+
+A basis is a set of n sides, held as the bits of an integer. Its variables are nonbasic, and leaving one of the sides
+moves along an edge. A variable with both its sides in the set rests between them, where it was at the start, so that a
+walk can begin at any point, and in a region that has no vertices.
+
+Ties in the ratio test are broken as if each bound had moved by its own infinitesimal. A degenerate vertex thereby
+falls apart into simple ones, joined by pivots of length 0, which between them have all its edges.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import lapack
+
+from effset.efficiency.region import Efficient, Region
+from effset.model.arrays import Array, Indices, Mask
+from effset.model.status import Status, Stop
+
+DENSE = 300_000  # up to this many entries, dense algebra is faster
+LARGEST_KERNEL = 50_000_000  # entries of the dense matrix from which the first basis is picked
+DUST = 1e-12  # this share of the largest reduced cost is what is left of a cancellation
+LEAST_RATE = 1e-11  # and this share of an edge's largest entry; a pivot on it would give a singular basis
+LEAST_PIVOT = 1e-9
+TIED = 1e-10  # sides that an edge meets this close together are met at once
+ROUNDING = 1e-13
+
+
+class Pivots(NamedTuple):
+    """Where some edges lead. A ray has no basis at its end, and an infinite step."""
+
+    bases: list[int | None]
+    directions: Array
+    steps: Array
+
+
+class Graph:
+    """The bases of a region. `root` is one that stands at the point `start` and is optimal for its weights."""
+
+    def __init__(self, region: Region, start: Efficient) -> None:
+        form = self.form = region.form
+        self.region, self.sides, self.rest = region, form.sides, form.extend(start.x)
+        self.matrix: Any = form.matrix.toarray() if form.m * form.n <= DENSE else form.matrix
+        self.movable = (form.lower < form.upper).repeat(2)
+        tight = form.tight(start.x).reshape(-1, 2)
+        basic = self._first_basis(tight.any(axis=1), start.weights)
+        upper = tight[:, 1] & (form.upper - self.rest < self.rest - form.lower) & self.movable[::2]
+        held = np.column_stack([~upper, upper | ~tight.any(axis=1)]) & ~basic[:, None]
+        self.root = int.from_bytes(np.packbits(held, bitorder="little").tobytes(), "little")
+        outwards = (1 + np.random.default_rng(0).random((len(basic), 2))) * [-1, 1]
+        self.nudges = (outwards * basic[:, None]).ravel() * self.movable
+
+    def _first_basis(self, on_bound: Mask, weights: Array) -> Mask:
+        """Mark m basic variables, none of which has a price. Those inside their bounds go first, and fixed ones last."""
+        form, region, n = self.form, self.region, self.form.n
+        if region.best_for(weights) is None:
+            raise Stop(Status.NUMERICAL_ERROR, "a weighted sum that has an optimum was reported unbounded")
+        prices = np.abs(region.lp.reduced) * on_bound
+        order = np.lexsort((~self.movable[::2], on_bound, prices))
+        basic, rows = np.append(np.zeros(n, dtype=bool), ~on_bound[n:]), np.flatnonzero(on_bound[n:])
+        order = order[~basic[order]]
+        if len(rows) * len(order) > LARGEST_KERNEL:
+            raise MemoryError
+        columns = sparse.hstack([form.matrix, sparse.eye_array(form.m)], format="csr")[rows][:, order].toarray()
+        for place, variable in enumerate(order):
+            region.clock.check()
+            if (sizes := np.abs(columns[:, place])).max(initial=0.0) > LEAST_PIVOT:
+                basic[variable], row, touched = True, sizes.argmax(), np.flatnonzero(sizes)
+                columns[touched, place:] -= np.outer(columns[touched, place] / columns[row, place], columns[row, place:])
+        return basic
+
+
+class Vertex:
+    """One basis, factorised afresh so that no error builds up along a walk.
+
+    `exits` are the sides that can be left, and row j of `gains` is what each criterion gains by leaving `exits[j]`.
+    """
+
+    def __init__(self, graph: Graph, basis: int) -> None:
+        self.graph, self.basis, n, size = graph, basis, graph.form.n, len(graph.sides)
+        packed = np.frombuffer(basis.to_bytes(size // 8 + 1, "little"), np.uint8)
+        held = np.unpackbits(packed, count=size, bitorder="little").view(bool)
+        nonbasic, sides = held[::2] | held[1::2], held.nonzero()[0]
+        self._columns, self._rows = (~nonbasic[:n]).nonzero()[0], nonbasic[n:].nonzero()[0]
+        self._tight = graph.matrix[self._rows]
+        self._solve = _factorise(self._tight[:, self._columns])
+        levels = np.zeros((2, size // 2))
+        levels[0, sides >> 1], levels[1, sides >> 1] = graph.sides[sides], graph.nudges[sides]
+        resting = held[::2] & held[1::2]
+        levels[0, resting] = graph.rest[resting]
+        self._z, self._nudged = self._complete(levels)
+        self.x: Array = self._z[:n]
+        self.exits: Indices = sides[graph.movable[sides]]
+        self.gains: Array = (self._reduced_costs()[:, self.exits >> 1] * (1 - 2 * (self.exits & 1))).T
+
+    def directions(self, exits: Indices) -> Array:
+        """Return the change of z, in a row for each side, when that side is left by one unit."""
+        moves = np.zeros((len(exits), len(self._z)))
+        moves[np.arange(len(exits)), exits >> 1] = 1 - 2 * (exits & 1)
+        moves = self._complete(moves)
+        sizes = np.abs(moves)
+        moves[sizes <= LEAST_RATE * sizes.max(axis=1, keepdims=True)] = 0.0
+        return moves
+
+    def pivots(self, exits: Indices) -> Pivots:
+        """Follow the edge that leaves each of these sides."""
+        graph, moves = self.graph, self.directions(exits)
+        rising, rates = moves > 0, np.abs(moves)
+        slacks = np.where(rising, graph.form.upper - self._z, self._z - graph.form.lower)
+        slacks = np.where(rates > 0, np.maximum(slacks, 0.0), np.inf)
+        ratios, room = slacks / rates, TIED + ROUNDING * np.abs(self._z).max()
+        limits = ((slacks + room) / rates).min(axis=1, keepdims=True)
+        nudges = np.where(rising, graph.nudges[1::2] - self._nudged, self._nudged - graph.nudges[::2])
+        blocking = (np.where(ratios <= limits, nudges, np.inf) / np.maximum(rates, LEAST_RATE)).argmin(axis=1)
+        each = np.arange(len(exits))
+        steps, met = ratios[each, blocking], 2 * blocking + (rising[each, blocking] & graph.movable[2 * blocking])
+        bases = [
+            None if step == np.inf else self.basis & ~(3 << (left & ~1)) | 1 << side
+            for left, side, step in zip(exits.tolist(), met.tolist(), steps.tolist(), strict=True)
+        ]
+        return Pivots(bases, moves[:, : graph.form.n], steps)
+
+    def _complete(self, levels: Array) -> Array:
+        """Fill in the basic entries, now zero, of each row."""
+        n = self.graph.form.n
+        x, wanted = levels[:, :n], levels[:, n + self._rows]
+        x[:, self._columns] = self._solve(wanted.T - self._tight @ x.T, False).T
+        levels[:, n:] = (self.graph.matrix @ x.T).T
+        levels[:, n + self._rows] = wanted
+        return levels
+
+    def _reduced_costs(self) -> Array:
+        criteria, n = self.graph.form.criteria, self.graph.form.n
+        prices = self._solve(criteria[:, self._columns].T, True).T
+        reduced = np.zeros((len(criteria), len(self._z)))
+        reduced[:, :n], reduced[:, n + self._rows] = criteria - prices @ self._tight, prices
+        sizes = np.abs(reduced)
+        reduced[sizes <= DUST * sizes.max(axis=1, keepdims=True, initial=1.0)] = 0.0
+        return reduced
+
+
+def _factorise(kernel: Any) -> Callable[[Array, bool], Array]:
+    """Return a function that solves with a square matrix, or with its transpose."""
+    if not kernel.shape[0]:
+        return lambda right, _: right
+    singular = Stop(Status.NUMERICAL_ERROR, "a pivot led to a singular basis")
+    if isinstance(kernel, np.ndarray):
+        factors, swaps, fault = lapack.dgetrf(kernel)
+        if fault:
+            raise singular
+        return lambda right, transposed: lapack.dgetrs(factors, swaps, right, transposed)[0]
+    from scipy.sparse.linalg import splu
+
+    try:
+        lu = splu(kernel.tocsc())
+    except RuntimeError:
+        raise singular from None
+    return lambda right, transposed: lu.solve(right, "T" if transposed else "N")
