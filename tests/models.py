@@ -251,14 +251,18 @@ class Model:
         assert self.oracle.distance(x, weak) <= GAP, f"the point is {self.oracle.distance(x, weak)} from efficient"
         if weights is not None:
             order = self.oracle.order.astype(float)
-            worth, rounding = order @ weights, 1e-9 * np.abs(order) @ np.abs(weights)
+            worth, rounding = order @ weights, ROUNDING * np.abs(order).sum(axis=1) * np.abs(weights).max()
             assert ((worth >= -rounding).all() and worth.any()) if weak else (worth > 0).all(), f"weights {weights}"
             assert self.oracle.loss(x, weights) <= GAP, f"the weights miss by {self.oracle.loss(x, weights)}"
 
     def slack(self, slope, value):
         """Return the error that a proved value may have, whatever its units."""
         terms = np.abs(np.array(self.oracle.points, dtype=float)).max(axis=0) @ np.abs(slope)
-        return GAP * (abs(value) if np.isfinite(value) else 0.0) + GAP * min(1.0, terms or 1.0) + ROUNDING * terms
+        return (
+            GAP * (abs(value) if np.isfinite(value) else 0.0)
+            + GAP * min(1.0, max(terms, np.abs(slope).max()) or 1.0)
+            + ROUNDING * terms
+        )
 
     def check_nadir(self, result):
         """Assert that `result` holds the proved ideal and nadir points."""

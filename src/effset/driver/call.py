@@ -5,8 +5,9 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from effset import __version__
 from effset.driver.checkpoint import Checkpoint
-from effset.driver.pools import connected
+from effset.driver.cluster import connected
 from effset.driver.recheck import Recheck
 from effset.driver.schedule import Schedule
 from effset.driver.settings import Settings, require_problem
@@ -107,10 +108,12 @@ class Call:
         if self.settings.checkpoint is None:
             return None
         question = {
+            "version of effset": __version__,  # the pieces are in the scaled form, which no format fixes
             "model": fingerprint(self.problem),
             "question": self.question,
             "setting of weak": self.region.weak,
             "gap": self.settings.gap,
+            "method": self.settings.method.name,
         }
         checkpoint = Checkpoint(self.settings.checkpoint, question)
         checkpoint.restore(self.tasks)

@@ -16,10 +16,10 @@ from effset.driver.tasks import Piece, Plan, Task
 from effset.efficiency.region import Efficient
 from effset.io.text import write_atomically
 from effset.methods.face.engine import FaceEngine
-from effset.methods.method import Engine
+from effset.methods.method import Engine, State
 from effset.methods.sandwich.engine import SandwichEngine
 from effset.methods.sandwich.listing import ListingEngine
-from effset.model.errors import FileError
+from effset.model.errors import Error, FileError
 from effset.model.status import Status
 
 FORMAT, VERSION = "effset-checkpoint", 1
@@ -27,6 +27,7 @@ ENGINES: dict[str, type[Engine]] = {kind.name: kind for kind in (FaceEngine, San
 INTERVAL = 1.0  # seconds between saves, unless saving would take more than `OVERHEAD` of the time
 OVERHEAD = 0.05
 SAME = 1e-7  # two objectives are the same if their signatures agree this well
+DAMAGE = OSError, ValueError, LookupError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error
 
 
 class Checkpoint:
@@ -41,17 +42,18 @@ class Checkpoint:
 
     def save(self, tasks: list[Task]) -> None:
         start, arrays, entries = time.perf_counter(), dict[str, Any](), []
+        arrays["probe"] = probe = tasks[0].search.region.first.x
         for t, task in enumerate(tasks):
-            arrays[f"{t}/signature"] = task.search.goal.signature(task.search.region.first.x)
+            arrays[f"{t}/signature"] = task.search.goal.signature(probe)
             arrays[f"{t}/x"], arrays[f"{t}/weights"] = task.search.incumbent or task.search.region.first
-            ended = task.status if task.status in (Status.OPTIMAL, Status.UNBOUNDED) else None
+            ended = task.status if task.is_answered else None
             plans = []
             for p, plan in enumerate(task.plans or ()):
                 pieces = []
                 for k, piece in enumerate(plan.pieces):
                     state = piece.save() or {}
                     arrays.update({f"{t}/{p}/{k}/{name}": array for name, array in state.items()})
-                    pieces.append({"bound": repr(float(piece.refresh())), "arrays": list(state)})
+                    pieces.append({"bound": repr(float(piece.bound)), "arrays": list(state)})
                 plans.append({"engine": plan.kind.name, "share": plan.share, "seconds": plan.spent, "pieces": pieces})
             bound = repr(float(task.search.bound))
             entries.append({"status": ended, "method": task.search.method, "bound": bound, "plans": plans})
@@ -67,19 +69,31 @@ class Checkpoint:
             self.save(tasks)
             return
         try:
-            opener = gzip.open if self.path.suffix.lower() == ".gz" else open
-            with opener(self.path, "rb") as file, np.load(file, allow_pickle=False) as arrays:
-                header = json.loads(arrays["header"].tobytes())
-                self._require_same(header, arrays, tasks)
-                for t, (task, entry) in enumerate(zip(tasks, header["tasks"], strict=True)):
-                    _restore_task(task, entry, arrays, str(t))
-        except FileError:
+            arrays = self._read()
+            header = json.loads(arrays["header"].tobytes())
+            self._require_same(header, arrays, tasks)
+            for t, (task, entry) in enumerate(zip(tasks, header["tasks"], strict=True)):
+                _restore_task(task, entry, arrays, str(t))
+        except Error:
             raise
-        except (OSError, ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
-            reason = error.strerror if isinstance(error, OSError) and error.strerror else "it is damaged, or not one"
+        except DAMAGE as error:
+            reason = (
+                error.strerror
+                if isinstance(error, PermissionError | IsADirectoryError)
+                else "it is damaged, or not one"
+            )
             raise self._refusal(f"cannot read this checkpoint: {reason}") from None
 
-    def _require_same(self, header: dict[str, Any], arrays: Any, tasks: list[Task]) -> None:
+    def _read(self) -> State:
+        """Check each array's CRC before using it: compiled code would follow a damaged index anywhere."""
+        opener = gzip.open if self.path.suffix.lower() == ".gz" else open
+        with opener(self.path, "rb") as file, zipfile.ZipFile(file) as archive:
+            return {
+                name.removesuffix(".npy"): np.load(io.BytesIO(archive.read(name)), allow_pickle=False)
+                for name in archive.namelist()
+            }
+
+    def _require_same(self, header: dict[str, Any], arrays: State, tasks: list[Task]) -> None:
         if header["format"] != FORMAT:
             raise ValueError
         if header["version"] > VERSION:
@@ -88,7 +102,7 @@ class Checkpoint:
             if header["question"][name] != value:
                 raise self._refusal(f"this checkpoint was made for another {name}")
         for t, task in enumerate(tasks):
-            ours = task.search.goal.signature(task.search.region.first.x)
+            ours = task.search.goal.signature(arrays["probe"])
             theirs = arrays[f"{t}/signature"] if len(tasks) == len(header["tasks"]) else np.empty(0)
             if ours.shape != theirs.shape or not np.allclose(ours, theirs, rtol=SAME, atol=0):
                 raise self._refusal("this checkpoint was made for another objective")
@@ -97,7 +111,7 @@ class Checkpoint:
         return FileError(f"{reason}; choose another file, or delete this one to start afresh", self.path)
 
 
-def _restore_task(task: Task, entry: dict[str, Any], arrays: Any, key: str) -> None:
+def _restore_task(task: Task, entry: dict[str, Any], arrays: State, key: str) -> None:
     search = task.search
     search.consider(Efficient(arrays[f"{key}/x"], arrays[f"{key}/weights"]))
     search.method, search.bound = entry["method"], float(entry["bound"])

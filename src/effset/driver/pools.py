@@ -1,34 +1,31 @@
-"""Where a piece runs: in the caller's thread, in a pool of threads, or on a Dask cluster."""
+"""Where a piece runs on this machine: in the caller's thread, or in a pool of threads."""
 
-import logging
 import time
 from collections import Counter
-from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import NamedTuple
 
 from effset.driver.tasks import Piece
 from effset.efficiency.region import Efficient, Region
-from effset.goals.goal import Goal
-from effset.jit import prepare
 from effset.methods.method import Engine
 from effset.methods.search import Search
 from effset.model.clock import Clock
-from effset.model.errors import InputError, import_extra
-from effset.model.standard import Form
 from effset.model.status import Status, Stop
 
-log = logging.getLogger(__name__)
 
-CONNECT_SECONDS = 5
-JOIN_SECONDS = 20
+class Slice(NamedTuple):
+    """An order to advance a piece for some seconds, and if it stays open, to divide it up to `splits` times."""
+
+    kind: type[Engine]
+    piece: Piece
+    seconds: float
+    splits: int
 
 
 @dataclass(eq=False)
 class Report:
-    """What one slice of work hands back: the parts that are still open, and the efficient points that it found."""
+    """What one slice hands back: the parts that are still open, and the efficient points that it found."""
 
     pieces: list[Piece]
     points: list[Efficient] = field(default_factory=list)
@@ -37,18 +34,19 @@ class Report:
     counts: Counter[str] = field(default_factory=Counter)
 
 
-def work(kind: type[Engine], piece: Piece, search: Search, seconds: float, splits: int) -> Report:
-    """Advance a piece, and if it stays open, divide it up to `splits` times."""
+def work(order: Slice, search: Search) -> Report:
+    kind, piece, seconds, splits = order
     report, start = Report([piece]), time.perf_counter()
     try:
         if piece.engine is None:
             piece.engine, piece.search, piece.state = kind(search, piece.state), search, None
         if piece.engine.advance(seconds):
-            report.pieces, splits = [], 0
-        for _ in range(splits):
-            piece.bound = min(piece.bound, piece.engine.bound())
-            if (state := piece.engine.split()) is not None:
+            report.pieces = []
+        else:
+            piece.refresh_after(time.perf_counter() - start)
+            while len(report.pieces) <= splits and (state := piece.engine.split()) is not None:
                 report.pieces.append(Piece(state, piece.bound))
+                search.clock.counts["splits"] += 1
     except Stop as stop:
         report.stop = stop
     except MemoryError:
@@ -57,129 +55,88 @@ def work(kind: type[Engine], piece: Piece, search: Search, seconds: float, split
     return report
 
 
+def work_apart(order: Slice, search: Search) -> Report:
+    """Work on a search with a region and a clock of its own, and report what those have gathered."""
+    points: list[Efficient] = []
+    search.region.listeners, search.clock.counts = [points.append], Counter()
+    report = work(order, search)
+    report.points, report.counts = points, search.clock.counts
+    return report
+
+
 class Pool:
-    """Runs each piece at once, in the caller's thread and on the task's own LPs."""
+    """Runs each slice at once, in the caller's thread and on the task's own LPs."""
 
-    slots, spare, shortest, longest = 1, 1, 0.003, 0.05  # `spare` pieces for each slot; limits of a slice in seconds
+    slots = 1
+    spare = 0  # pieces to keep ready for each slot, so that it need not wait for a split
+    shortest, longest = 0.003, 0.05  # seconds in a slice
 
-    def submit(self, kind: type[Engine], piece: Piece, search: Search, seconds: float, splits: int) -> Future[Report]:
+    def submit(self, order: Slice, search: Search) -> Future[Report]:
         future: Future[Report] = Future()
-        future.set_result(work(kind, piece, piece.search or search, seconds, splits))
+        future.set_result(work(order, search))
         return future
 
+    def check(self) -> None:
+        """Raise `Lost` if the workers are gone."""
+
     def close(self) -> None:
-        pass
+        """Return once no slice can change a piece any more."""
+
+
+class Lost(Exception):
+    """A pool has lost its workers, or they cannot do the work. The pieces are as they were before their slices."""
 
 
 class ThreadPool(Pool):
     """Gives each piece LPs of its own. The kernels and HiGHS release the interpreter's lock."""
 
-    shortest = 0.02
+    shortest = 0.01
 
     def __init__(self, workers: int) -> None:
         self.slots, self._threads = workers, ThreadPoolExecutor(workers, thread_name_prefix="effset")
+        self._warm: list[Region] = []  # left by finished pieces, so that easy tasks do not each start cold
+        self.closed = False
 
-    def submit(self, kind: type[Engine], piece: Piece, search: Search, seconds: float, splits: int) -> Future[Report]:
+    def submit(self, order: Slice, search: Search) -> Future[Report]:
+        piece = order.piece
         if piece.search is None or piece.search is search:
-            piece.state, piece.engine = piece.save(), None
-            piece.search = _Brief.of(search).open(search.clock)
-        piece.search.value = max(piece.search.value, search.value)
-        return self._threads.submit(_work_apart, kind, piece, piece.search, seconds, splits)
+            piece.detach()
+            piece.search = Search(self._region_like(search.region), search.goal, search.gap)
+        own = piece.search
+        own.value, own.bound = max(own.value, search.value), search.bound
+        return self._threads.submit(self._work, order, own)
 
     def close(self) -> None:
+        self.closed = True
         self._threads.shutdown()
 
+    def _region_like(self, region: Region) -> Region:
+        if self._warm:
+            return self._warm.pop()
+        copy = Region(region.form, _ThreadClock(region.clock, self), region.weak)
+        copy.first = region.first
+        return copy
 
-class DaskPool(Pool):
-    """Sends each piece as plain arrays. A task holds all that it needs, so Dask can rerun it if its worker dies."""
+    def _work(self, order: Slice, search: Search) -> Report:
+        report = work_apart(order, search)
+        if not report.pieces:
+            self._warm.append(search.region)
+        return report
 
-    spare, shortest, longest = 2, 0.3, 2.0
 
-    def __init__(self, client: Any) -> None:
-        self.client, self._executor = client, client.get_executor(pure=False)
-        self._futures: list[Future[Report]] = []
-        self._counted, self._slots = 0.0, 1
+class _ThreadClock(Clock):
+    """Counts for one thread. It stops with the call's clock, and when the pool has no use for the slice any more."""
+
+    def __init__(self, main: Clock, pool: ThreadPool) -> None:
+        self._main, self._pool = main, pool
+        super().__init__(main.limit)
+        self.start = main.start
 
     @property
-    def slots(self) -> int:  # type: ignore[override]
-        if time.perf_counter() > self._counted + self.longest and self.client.status == "running":
-            self._counted, self._slots = time.perf_counter(), max(1, sum(self.client.nthreads().values()))
-        return self._slots
+    def interrupted(self) -> bool:
+        return self._main.interrupted or self._pool.closed
 
-    def submit(self, kind: type[Engine], piece: Piece, search: Search, seconds: float, splits: int) -> Future[Report]:
-        piece.state, piece.engine, piece.search = piece.save(), None, None
-        arguments = kind, Piece(piece.state, piece.bound), _Brief.of(search), seconds, splits, search.clock.remaining
-        self._futures = [future for future in self._futures if not future.done()]
-        self._futures.append(self._executor.submit(_work_remotely, *arguments))
-        return self._futures[-1]
-
-    def close(self) -> None:
-        for future in self._futures:
-            future.cancel()
-        if self.client.status == "running":
-            self._executor.shutdown(wait=False)
-
-
-@dataclass(frozen=True, eq=False)
-class _Brief:
-    """A search without its LPs."""
-
-    form: Form
-    weak: bool
-    first: Efficient
-    goal: Goal
-    gap: float
-    value: float
-
-    @classmethod
-    def of(cls, search: Search) -> "_Brief":
-        return cls(search.form, search.weak, search.region.first, search.goal, search.gap, search.value)
-
-    def open(self, clock: Clock) -> Search:
-        region = Region(self.form, clock, self.weak)
-        region.first = self.first
-        search = Search(region, self.goal, self.gap)
-        search.value = self.value
-        return search
-
-
-def _work_apart(kind: type[Engine], piece: Piece, search: Search, seconds: float, splits: int) -> Report:
-    points: list[Efficient] = []
-    search.region.listeners = [points.append]
-    report = work(kind, piece, search, seconds, splits)
-    report.points = points
-    return report
-
-
-def _work_remotely(
-    kind: type[Engine], piece: Piece, brief: _Brief, seconds: float, splits: int, limit: float
-) -> Report:
-    prepare()
-    clock = Clock(max(limit, 0.0))
-    report = _work_apart(kind, Piece(piece.state, piece.bound), brief.open(clock), seconds, splits)
-    report.pieces, report.counts = [Piece(part.save(), part.refresh()) for part in report.pieces], clock.counts
-    return report
-
-
-@contextmanager
-def connected(client: Any) -> Iterator[Any]:
-    """Yield a Dask client that has workers, or None. Given an address, connect for the time being."""
-    if client is None:
-        yield None
-        return
-    distributed = import_extra("distributed", "dask")
-    if isinstance(client, str):
-        try:
-            opened = distributed.Client(client, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"cannot reach a Dask scheduler at {client!r}: {error}") from None
-        with opened, connected(opened):
-            yield opened
-        return
-    if not isinstance(client, distributed.Client) or client.status != "running":
-        raise InputError(f"client must be a running dask.distributed.Client or a scheduler's address; got {client!r}")
-    try:
-        client.wait_for_workers(1, timeout=JOIN_SECONDS)
-    except OSError:
-        raise InputError(f"no worker joined the Dask scheduler within {JOIN_SECONDS} s; start one") from None
-    yield client
+    @interrupted.setter
+    def interrupted(self, pressed: bool) -> None:
+        if pressed:
+            self._main.interrupted = True

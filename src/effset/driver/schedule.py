@@ -4,10 +4,12 @@ import logging
 import math
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from contextlib import suppress
 from typing import Any
 
 from effset.driver.checkpoint import Checkpoint
-from effset.driver.pools import DaskPool, Pool, Report, ThreadPool
+from effset.driver.cluster import DaskPool
+from effset.driver.pools import Lost, Pool, Report, Slice, ThreadPool
 from effset.driver.settings import Settings
 from effset.driver.tasks import Piece, Plan, Task
 from effset.efficiency.region import Region
@@ -16,7 +18,7 @@ from effset.model.status import Status, Stop
 
 log = logging.getLogger(__name__)
 
-ALONE = 0.2  # seconds before workers are called in, so that small problems pay nothing for them
+ALONE = 0.1  # seconds of search before workers are called in, so that small problems pay nothing for them
 AT_ONCE = 32  # open tasks; each holds LPs and perhaps a polytope
 POLL = 0.05
 GROWTH = 0.25  # a slice lasts this share of its plan's time so far
@@ -38,30 +40,45 @@ class Schedule:
         self._unopened = [task for task in reversed(tasks) if task.plans is None]
         self._open = [task for task in tasks if task.plans]
         self._running: dict[Future[Report], tuple[Task, Plan, Piece]] = {}
+        self._spent = 0.0
 
     def run(self) -> None:
-        """End every task, or raise `Stop` at a limit. Either way, the bounds and the checkpoint are up to date."""
+        """End every task, or raise `Stop` at a limit. Either way, the bounds and the checkpoint are up to date.
+
+        Any other exception may have left a piece half changed, so it leaves the last checkpoint alone.
+        """
         try:
             while self._open_tasks():
                 self.clock.check()
-                self._call_workers()
-                if self.checkpoint and self.checkpoint.is_due:
-                    self._drain()
-                    self.checkpoint.save(self.tasks)
-                while len(self._running) < self.pool.slots and self._submit():
-                    pass
-                for future in wait(self._running, POLL, FIRST_COMPLETED).done:
-                    self._collect(future)
-                if self.clock.report_due():
-                    self._refresh()
-                    self.report()
-        finally:
+                try:
+                    self._step()
+                except Lost as loss:
+                    self._leave_cluster(loss)
+        except Stop:
             self._wind_up()
+            raise
+        else:
+            self._wind_up()
+        finally:
+            self.pool.close()
+
+    def _step(self) -> None:
+        self._call_workers()
+        self.pool.check()
+        if self.checkpoint and self.checkpoint.is_due:
+            self._drain()
+            self.checkpoint.save(self.tasks)
+        while len(self._running) < self.pool.slots and self._submit():
+            pass
+        for future in wait(self._running, POLL, FIRST_COMPLETED).done:
+            self._collect(future)
+        if self.clock.report_due():
+            self.report()
 
     def _open_tasks(self) -> bool:
-        """Let the method make its opening moves on further tasks. Return whether any task is unfinished."""
+        """Let the method make its opening moves on further tasks. Return whether any work is of use."""
         self._open = [task for task in self._open if task.status is None]
-        while self._unopened and len(self._open) < AT_ONCE:
+        while self._unopened and len(self._open) < max(AT_ONCE, self.pool.slots):
             task = self._unopened.pop()
             if task.status is not None:
                 continue
@@ -77,10 +94,10 @@ class Schedule:
                     self._open.append(task)
                 else:
                     task.end(Status.OPTIMAL)
-        return any(not task.settles for task in self._open)
+        return bool(self._open) and any(not (task.settles or task.is_answered) for task in self.tasks)
 
     def _call_workers(self) -> None:
-        if type(self.pool) is Pool and self.clock.elapsed > ALONE:
+        if type(self.pool) is Pool and self._spent >= ALONE:
             if self.client is not None:
                 self.pool = DaskPool(self.client)
             elif self.settings.workers > 1:
@@ -88,17 +105,23 @@ class Schedule:
 
     def _submit(self) -> bool:
         """Start a slice on the plan that is furthest behind its share. Return False if no piece is waiting."""
-        waiting = [(task, plan) for task in self._open for plan in task.plans or () if _idle(plan)]
+        plans = [(task, plan) for task in self._open for plan in task.plans or ()]
+        waiting = [(task, plan) for task, plan in plans if plan.idle]
         if not waiting:
             return False
         task, plan = min(waiting, key=lambda pair: pair[1].debt)
-        piece, pool = max(_idle(plan), key=lambda piece: piece.bound), self.pool
-        leading = plan.share >= max(other.share for other in task.plans or ()) / 2
-        wanted = math.ceil(pool.slots * pool.spare / len(self._open)) - len(plan.pieces)
-        seconds = min(max(GROWTH * plan.spent, pool.shortest), pool.longest)
-        future = pool.submit(plan.kind, piece, task.search, seconds, max(wanted, 0) * leading)
+        piece, pool = max(plan.idle, key=lambda piece: piece.bound), self.pool
+        splits = self._splits(plan, [plan for _, plan in plans])
+        seconds = pool.shortest if splits else min(max(GROWTH * plan.spent, pool.shortest), pool.longest)
+        future = pool.submit(Slice(plan.kind, piece, seconds, splits), task.search)
         piece.busy, self._running[future] = True, (task, plan, piece)
         return True
+
+    def _splits(self, plan: Plan, plans: list[Plan]) -> int:
+        """Return how many pieces a plan lacks to use its share of the workers, or those that no other plan can use."""
+        wanted = self.pool.slots * (1 + self.pool.spare)
+        own = math.ceil(wanted * (plan.share / sum(other.share for other in plans))) - len(plan.pieces)
+        return max(own, wanted - sum(len(other.pieces) for other in plans), 0)
 
     def _collect(self, future: Future[Report]) -> None:
         task, plan, piece = self._running.pop(future)
@@ -106,57 +129,43 @@ class Schedule:
         try:
             report = future.result()
         except (Exception, CancelledError) as error:
-            if (
-                isinstance(error, Error)
-                or piece.search is not None
-                or (self.client is None and type(self.pool) is Pool)
-            ):
+            if isinstance(error, Error) or not isinstance(self.pool, DaskPool):
                 raise
-            self._leave_cluster(error)
-            return
+            raise Lost(f"{type(error).__name__}: {error}") from error
         self.clock.counts.update(report.counts)
         for point in report.points:
             task.search.accept(point)
+        self._spent += report.seconds
         plan.spent += report.seconds
         plan.pieces = [other for other in plan.pieces if other is not piece] + report.pieces
         if report.stop is not None:
             task.fail(report.stop, plan)
-        elif not plan.pieces:
-            task.refresh()
+        task.refresh()
         if task.settles and task.status == Status.OPTIMAL:
             for other in self.tasks:
-                if other.status is None:
+                if not other.is_answered:
                     other.search.method = task.search.method
                     other.end(Status.OPTIMAL)
 
-    def _leave_cluster(self, error: BaseException) -> None:
+    def _leave_cluster(self, loss: Lost) -> None:
         """The pieces are all still here, so a cluster that fails costs only its last slices."""
-        if self.client is not None:
-            log.warning("the Dask cluster failed (%s: %s); the search goes on locally", type(error).__name__, error)
-            self.pool.close()
-            self.pool, self.client = ThreadPool(self.settings.workers), None
+        log.warning("the Dask cluster failed (%s); the search goes on on this machine", loss)
+        self.pool.close()
+        for _, _, piece in self._running.values():
+            piece.busy = False
+        self.pool, self.client, self._running = Pool(), None, {}
 
     def _drain(self) -> None:
         """Wait for the pieces that threads are changing. Those on a cluster have left their state here."""
-        for future, (_, _, piece) in list(self._running.items()):
-            if piece.search is not None:
-                self._collect(future)
-
-    def _refresh(self) -> None:
-        for task in self._open:
-            task.refresh()
+        while self._running and not isinstance(self.pool, DaskPool):
+            self._collect(next(iter(self._running)))
 
     def _wind_up(self) -> None:
         self.pool.close()
-        while any(piece.search is not None for _, _, piece in self._running.values()):
-            try:
-                self._drain()
-            except Stop:
-                continue
-        self._refresh()
+        for future in [future for future in self._running if future.done()]:
+            with suppress(Stop, Lost):
+                self._collect(future)
+        for task in self._open:
+            task.refresh(exactly=True)
         if self.checkpoint:
             self.checkpoint.save(self.tasks)
-
-
-def _idle(plan: Plan) -> list[Piece]:
-    return [piece for piece in plan.pieces if not piece.busy]

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Callable
+import time
 from dataclasses import dataclass, field
 
 from effset.methods.method import Engine, State
@@ -12,6 +12,7 @@ from effset.model.status import Status, Stop
 log = logging.getLogger(__name__)
 
 SET_UP = 0.01  # seconds charged to a plan in advance, so that one with a small share does not start on an easy task
+BOUNDING = 0.02  # the share of a piece's time that keeping its bound fresh may take
 
 
 @dataclass(eq=False)
@@ -23,14 +24,27 @@ class Piece:
     engine: Engine | None = None
     search: Search | None = None  # the engine's
     busy: bool = False
+    _fresh_for: float = 0.0
 
     def save(self) -> State | None:
         return self.state if self.engine is None else self.engine.save()
 
+    def detach(self) -> None:
+        """Keep only the state, so that the piece can go on with other LPs."""
+        self.state, self.engine, self.search = self.save(), None, None
+
     def refresh(self) -> float:
-        if self.engine is not None and not self.busy:
+        if self.engine is not None:
             self.bound = min(self.bound, self.engine.bound())
         return self.bound
+
+    def refresh_after(self, seconds: float) -> None:
+        """After working for this long, update the bound if that is cheap enough."""
+        self._fresh_for -= seconds
+        if self._fresh_for <= 0:
+            start = time.perf_counter()
+            self.refresh()
+            self._fresh_for = (time.perf_counter() - start) / BOUNDING
 
 
 @dataclass(eq=False)
@@ -47,6 +61,10 @@ class Plan:
         """The plan with the least runs next."""
         return (self.spent + SET_UP) / self.share
 
+    @property
+    def idle(self) -> list[Piece]:
+        return [piece for piece in self.pieces if not piece.busy]
+
 
 @dataclass(eq=False)
 class Task:
@@ -60,14 +78,19 @@ class Task:
     plans: list[Plan] | None = None
     status: Status | None = None
     settles: bool = False
-    on_end: Callable[[], None] = lambda: None
 
-    def refresh(self) -> None:
+    @property
+    def is_answered(self) -> bool:
+        return self.status in (Status.OPTIMAL, Status.UNBOUNDED)
+
+    def refresh(self, exactly: bool = False) -> None:
         """Pass the bounds of the open pieces to the search, and end the task if they prove it."""
         if self.status is not None:
             return
         for plan in self.plans or ():
-            self.search.tighten(max((piece.refresh() for piece in plan.pieces), default=-math.inf))
+            for piece in plan.idle if exactly else ():
+                piece.refresh()
+            self.search.tighten(max((piece.bound for piece in plan.pieces), default=-math.inf))
             if self.search.is_proved:
                 self.search.method = plan.kind.name
                 break
@@ -84,7 +107,6 @@ class Task:
         if stop.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
             raise stop
         log.info("%s stopped: %s", plan.kind.name if plan else self.search.method, stop.reason or stop.status)
-        self.refresh()
         if self.status is None:
             self.plans = [other for other in self.plans or () if other is not plan]
             if stop.status == Status.UNBOUNDED or not self.plans:
