@@ -4,12 +4,12 @@ import argparse
 import os
 import platform
 import re
-import sys
 from collections.abc import Collection, Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
 import effset
+from effset.cli.process import tell
 from effset.compare.cases import Case, Question
 from effset.compare.findings import describe
 from effset.compare.records import Ledger, Run
@@ -37,7 +37,7 @@ def measure(
 ) -> list[Run]:
     ledger = ledger or Ledger()
     try:
-        run_all(chains, ledger, at_once, again, lambda run: print(f"{describe(run)}: {ending(run)}", file=sys.stderr))
+        run_all(chains, ledger, at_once, again, lambda run: tell(f"{describe(run)}: {ending(run)}"))
     except KeyboardInterrupt:
         raise SystemExit("Interrupted.") from None
     return recorded(chains, ledger)

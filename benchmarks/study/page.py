@@ -33,7 +33,7 @@ def _profile(parts: Parts) -> Iterator[str]:
     yield (
         f"The limit is {seconds(parts['linear'][0].time_limit)}. Higher and further left is better. `bicriteria` takes "
         f"only the cases with two criteria, and `{FLOW_METHOD}`, which is not drawn, only the networks. A mean is "
-        "geometric, and counts a case without a proof as the limit."
+        "geometric, and counts a case without a proof as the limit. A method without any proof has no line."
     )
     by_method = [grouped(parts[title], lambda run: run.method) for title in QUESTIONS]
     methods = dict.fromkeys(method for part in by_method for method in part)

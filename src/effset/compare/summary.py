@@ -36,7 +36,9 @@ def summary(runs: Sequence[Run]) -> Iterator[RenderableType]:
 
 def ending(run: Run) -> str:
     """Say in a few words how a run ended."""
-    detail = f" ({run.note})" if run.note and run.status in FAULTS else ""
+    if run.status == REFUSED:
+        return f"{run.method} refused"
+    detail = f" ({run.note})" if run.note and run.status in (*FAULTS, Status.MEMORY_LIMIT) else ""
     return f"{run.method} {run.status.replace('_', ' ')} after {seconds(run.seconds)}{detail}"
 
 

@@ -2,7 +2,10 @@
 
 import multiprocessing
 import signal
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -61,7 +64,7 @@ class Worker:
             self._process.join(GRACE_SECONDS)
             return self._ended(CRASHED, _cause_of_death(self._process.exitcode))
         if self._memory("HWM" if self._running else "RSS") > job.memory_limit:
-            return self._ended(Status.MEMORY_LIMIT, "killed" if self._running else "killed before the method began")
+            return self._ended(Status.MEMORY_LIMIT, "killed" if self._running else "before the method began")
         if time.perf_counter() - self._since > (job.patience if self._running else SET_UP_SECONDS):
             return self._ended(Status.TIME_LIMIT if self._running and not job.solver.punctual else HUNG, "killed")
         return None
@@ -78,7 +81,8 @@ class Worker:
         context = multiprocessing.get_context("spawn")  # a fork would inherit the locks of HiGHS's threads
         self.connection, far_end = context.Pipe()
         process = context.Process(target=serve, args=(far_end,), daemon=True)
-        process.start()
+        with _ignoring_ctrl_c():
+            process.start()
         far_end.close()
         self._process, self._leftover = process, 0
 
@@ -104,6 +108,19 @@ class Worker:
 
     def _memory(self, kind: str) -> int:
         return resident_bytes(self._process.pid, kind)
+
+
+@contextmanager
+def _ignoring_ctrl_c() -> Iterator[None]:
+    """A child inherits this, and so prints no traceback if Ctrl-C comes while it is still importing."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
 
 
 def _cause_of_death(code: int | None) -> str:
