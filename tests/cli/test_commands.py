@@ -113,7 +113,9 @@ def test_nadir_shows_the_payoff_tables_miss(run):
 
 
 def test_ranges_shows_what_is_fixed(run):
-    assert "always the same value" in run("ranges blend.lp").words
+    words = run("ranges blend.lp").words
+    assert "1 of 5 variables is the same in every efficient plan. Every range is proved." in words
+    assert "always the same value" in words
     assert run("ranges blend.lp --json").json["fixed"] == [False, False, False, False, True]
     result = run("ranges blend.lp --json", "water", "wood + game + water").json
     assert (result["least"], result["greatest"]) == (approx([0, 14]), approx([10, 16]))

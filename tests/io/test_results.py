@@ -76,7 +76,7 @@ def test_json_is_strict():
             },
             {"efficiency", "weights"},
         ),
-        ({"result.x": None, "result.status": "infeasible"}, {"plan"}),
+        ({"result.x": None, "result.status": "time_limit"}, {"plan"}),
     ],
 )
 def test_tampering_fails_the_right_check(path, changes, failed):
@@ -149,6 +149,22 @@ def test_senses_units_and_cones(path, unit, cone):
     write_result(path, problem, Question("solve", "max", "f1", gap=1e-6), result)
     assert not failures(problem, path)
     assert "value" in failures(problem, altered(path, {"result.value": 1.001 * result.value}, path))
+
+
+def test_a_nadir_under_a_cone_whose_best_values_are_not_efficient(path):
+    problem = effset.Problem(np.eye(2), "max", [[1, 3], [3, 1]], [12, 12], dual_cone=[[2, 1], [1, 2]])
+    result = effset.nadir(problem)
+    write_result(path, problem, Question("nadir", gap=1e-6), result)
+    assert (result.ideal, failures(problem, path)) == (pytest.approx([3, 3]), set())
+
+
+@pytest.mark.parametrize(
+    ("problem", "other"), [(samples.INFEASIBLE, "no_efficient_point"), (samples.NO_EFFICIENT_POINT, "infeasible")]
+)
+def test_the_lack_of_an_efficient_plan_is_rechecked(path, problem, other):
+    write_result(path, problem, Question("ranges"), effset.ranges(problem))
+    assert not failures(problem, path)
+    assert failures(problem, altered(path, {"result.status": other}, path)) == {"status"}
 
 
 def places(part, prefix=""):

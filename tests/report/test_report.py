@@ -11,7 +11,7 @@ from cli import samples
 from pytest import approx
 
 import effset
-from effset.report import scene, verdicts
+from effset.report import scene, tables, verdicts
 from effset.report.surface import faces
 from effset.report.words import interval, label, number
 
@@ -144,6 +144,18 @@ def test_names_stay_text(report, tmp_path):
     assert not any(
         tag == "img" or "x" in (attributes.get("href"), attributes.get("xlink:href")) for tag, attributes in shown.tags
     )
+
+
+def test_the_axes_of_a_surface_show_no_entities():
+    problem = samples.blend(criteria=["R&D", "<b>$</b>", "water"])
+    axes = effset.figures(problem, effset.nadir(problem))["front"].layout.scene
+    assert (axes.xaxis.title.text, axes.yaxis.title.text) == ("R&D (max)", "‹b›$‹/b› (max)")
+
+
+def test_rounding_errors_are_shown_as_zero():
+    result = dataclasses.replace(effset.nadir(BLEND), nadir=np.array([2, 2, -3e-15]))
+    assert tables.extremes(BLEND, result).rows[2][:4] == ["water", "max", "10", "0"]
+    assert tables.outcomes(BLEND, np.array([1e-15, 0, 0, 1, 0]), None).rows[2] == ["water", "max", "0"]
 
 
 def test_numbers_and_labels():

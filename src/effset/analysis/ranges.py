@@ -1,17 +1,18 @@
 """The least and the greatest value of variables or expressions over the efficient set."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from effset.analysis.screening import screen
 from effset.driver.call import Answer, Call
 from effset.driver.settings import Path, read_settings
 from effset.driver.tasks import Task
 from effset.goals.goal import LinearGoal
 from effset.model.arrays import Array, Mask
 from effset.model.clock import ProgressCallback
-from effset.model.errors import InputError
+from effset.model.errors import InputError, UnsupportedError
 from effset.model.expression import Names, as_linear
 from effset.model.objectives import Linear
 from effset.model.problem import Problem
@@ -19,6 +20,8 @@ from effset.model.results import RangesResult
 from effset.model.status import Status
 
 SAME = 1e-9
+NOISE = 1e-11  # a scaled value below this is a zero with rounding error
+MAX_ENTRIES = 25_000_000  # items × variables: each search holds a dense objective
 
 
 def ranges(
@@ -37,18 +40,21 @@ def ranges(
     """Find how far each item varies over the efficient set. The options are those of `maximize`.
 
     `items` are linear objectives: names, expressions, mappings or vectors. The default is every variable. A point that
-    one search finds serves all the others.
+    one search finds serves all the others, and variables that never leave a bound share their proof.
     """
     call = Call("ranges", problem, read_settings(method, gap, progress, workers, client, checkpoint), weak, time_limit)
     names = []
     for name, linear in _read_items(problem, items):
         names.append(name)
         for sign in (-1, 1):
-            add_range(call, name, linear, sign)
-    call.run()
+            search = add_range(call, name, linear, sign).search
+            search.on_change = lambda: None  # one point can move thousands; the schedule reports often enough
+    call.run(lambda: screen(call))
     answers = call.answers(call.tasks)
     least, lower, low_proved, _ = ends(answers[::2], 0)
     greatest, upper, high_proved, _ = ends(answers[1::2], 0)
+    noise = NOISE * np.array([task.search.goal.unit for task in call.tasks[::2]])
+    least, greatest, lower, upper = (np.where(np.abs(end) < noise, 0.0, end) for end in (least, greatest, lower, upper))
     proved, resolution = low_proved & high_proved, np.array([task.search.goal.resolution for task in call.tasks[::2]])
     fixed = proved & np.isfinite(least) & (greatest - least <= max(gap, SAME) * np.maximum(np.abs(least), resolution))
     method, status = call.method_of(call.tasks), call.status_of(answers)
@@ -69,14 +75,25 @@ def ends(answers: Sequence[Answer], n: int) -> tuple[Array, Array, Mask, Array]:
 
 
 def _read_items(problem: Problem, items: Iterable[Any] | str | None) -> Iterator[tuple[str, Linear]]:
+    n = len(problem.lower)
     if items is None:
+        _require_room(n, n)
         for j, name in enumerate(problem.variable_names):
-            yield name, Linear(np.eye(1, len(problem.lower), j)[0])
+            yield name, Linear(np.eye(1, n, j)[0])
         return
-    listed = list(items) if isinstance(items, Iterable) and not isinstance(items, str | dict) else [items]
+    listed = list(items) if isinstance(items, Iterable) and not isinstance(items, str | Mapping) else [items]
     if not listed:
         raise InputError("items is empty; name some variables or expressions, or pass None for every variable")
+    _require_room(len(listed), n)
     names = Names(problem)
     for k, item in enumerate(listed):
         label = item if isinstance(item, str) else getattr(item, "name", None)
         yield label if isinstance(label, str) else f"item {k + 1}", as_linear(problem, item, names)
+
+
+def _require_room(items: int, variables: int) -> None:
+    if items * variables > MAX_ENTRIES:
+        raise UnsupportedError(
+            f"{items:,} ranges are too many at once for a model of {variables:,} variables; "
+            f"name up to {MAX_ENTRIES // variables:,} variables or expressions"
+        )

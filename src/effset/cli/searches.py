@@ -114,7 +114,7 @@ def nadir(
     checkpoint: options.Checkpoint = None,
     verbose: options.Verbose = False,
 ) -> None:
-    """Find each criterion's best and worst value over the efficient plans."""
+    """Find the best and worst efficient value of each criterion."""
     with nothing_to_lose():
         from effset.cli import answers, inputs, live, summaries
         from effset.io.records import Question
@@ -182,7 +182,7 @@ def ranges(
             client=scheduler,
             checkpoint=checkpoint,
         )
-    summary = summaries.ranges(problem, result, weak, show_all=bool(items))
+    summary = summaries.ranges(problem, result, weak, chosen=bool(items))
     answers.Answer(problem, as_json, output).give(result, summary, Question("ranges", weak=weak, gap=gap))
     raise typer.Exit(exit_status(result.status))
 
@@ -232,7 +232,10 @@ def flow(
     as_json: options.Json = False,
     verbose: options.Verbose = False,
 ) -> None:
-    """Find the least flow that blocks a network: the minimum maximal flow."""
+    """Find the least flow that blocks a network.
+
+    This is the minimum maximal flow: the smallest to which nothing can be added unless some is taken back.
+    """
     with nothing_to_lose():
         from effset.cli import answers, live, summaries
 

@@ -25,13 +25,14 @@ if TYPE_CHECKING:
 Parts = Iterator[RenderableType]
 
 MAX_FRONT_COLUMNS = 7
+MAX_VERTICES = 30
 GOOD, DOUBTFUL, BAD = "bold green", "bold yellow", "bold red"
 
 
 def solve(problem: Problem, result: Result, goal: str, weak: bool) -> Parts:
     yield from _opening(verdicts.size(problem), verdicts.solve(result, goal, weak), _colour(result.status))
     if result.x is not None:
-        yield from table(tables.outcomes(problem, result), limit=None)
+        yield from table(tables.outcomes(problem, result.x, result.weights), limit=None)
         yield from table(tables.plan(problem, result.x))
     yield from _work(result.stats, result.method)
 
@@ -43,16 +44,14 @@ def nadir(problem: Problem, result: NadirResult) -> Parts:
     yield from _work(result.stats, result.method)
 
 
-def ranges(problem: Problem, result: RangesResult, weak: bool, show_all: bool) -> Parts:
+def ranges(problem: Problem, result: RangesResult, weak: bool, chosen: bool) -> Parts:
     lines = [] if result.status == Status.OPTIMAL else [ENDINGS[result.status]]
     known = result.status not in NO_OPTIMUM or not np.isnan(result.least).all()
     if known:
-        same, total = int(result.fixed.sum()), len(result.names)
-        lines.append(f"The same in every {efficient(weak)} plan: {same:,} of {total:,}.")
-        lines.append("Every range is proved." if result.proved.all() else f"Proved ranges: {result.proved.sum():,}.")
+        lines += verdicts.ranges(result, "item" if chosen else "variable", weak)
     yield from _opening(verdicts.size(problem), lines, _colour(result.status))
     if known:
-        yield from _range_tables(result, None if show_all else MAX_ROWS)
+        yield from _range_tables(result, None if chosen else MAX_ROWS)
     yield from _work(result.stats, result.method)
 
 
@@ -78,14 +77,15 @@ def front(problem: Problem, result: FrontResult, tolerance: float) -> Parts:
         lines = [ENDINGS[result.status], *([] if result.status in NO_OPTIMUM else [f"Found so far: {found}."])]
     yield from _opening(verdicts.size(problem), lines, _colour(result.status))
     names, vertices = problem.criterion_names, result.vertices
-    if len(vertices) > MAX_ROWS or (len(vertices) and len(names) > MAX_FRONT_COLUMNS):
+    vertices = tables.denoised(*vertices) if len(vertices) else vertices
+    if len(vertices) > MAX_VERTICES or (len(vertices) and len(names) > MAX_FRONT_COLUMNS):
         rows = [[name, number(y.min()), number(y.max())] for name, y in zip(names, vertices.T, strict=True)]
         note = "--csv and --json list every vertex, with a plan for each."
         yield from table(Table(["over the vertices", "least", "greatest"], rows, note), limit=None)
     else:
         for kind, points in (("vertex", vertices), ("direction", result.directions)):
             rows = [[str(k), *map(number, y)] for k, y in enumerate(points, 1)]
-            yield from table(Table([kind, *names], rows))
+            yield from table(Table([kind, *names], rows), MAX_VERTICES)
     yield from _work(result.stats)
 
 
@@ -117,7 +117,7 @@ def check(problem: Problem, x: Array, result: CheckResult, weak: bool) -> Parts:
     elif result.efficient:
         reason = "No plan is better in every criterion." if weak else "No criterion can gain unless another loses."
         yield from _opening(heading, [f"The plan is {efficient(weak)}.", reason], GOOD)
-        yield from table(tables.outcomes(problem, result), limit=None)
+        yield from table(tables.outcomes(problem, x, result.weights), limit=None)
     else:
         yield from _opening(heading, [f"The plan is not {efficient(weak)}.", "Another plan dominates it."], DOUBTFUL)
         if result.dominating is not None and result.gains is not None:
@@ -125,7 +125,11 @@ def check(problem: Problem, x: Array, result: CheckResult, weak: bool) -> Parts:
 
 
 def _improvement(problem: Problem, x: Array, better: Array, gains: Array) -> Parts:
-    columns = {"this plan": problem.outcomes(x), "better plan": problem.outcomes(better), "gain": gains}
+    before, after, gains, _ = tables.denoised(
+        problem.outcomes(x), problem.outcomes(better), gains, tables.outcome_sizes(problem, better)
+    )
+    columns = {"this plan": before, "better plan": after, "gain": gains}
+    better = better * tables.beyond_noise(better, better)
     yield from table(tables.by_criterion(problem, columns), limit=None)
     changed = np.flatnonzero(tables.beyond_noise(better - x, np.concatenate([x, better])))
     rows = [[problem.variable_names[j], number(x[j]), number(better[j])] for j in changed]
@@ -145,8 +149,9 @@ def verification(problem: Problem, result: Verification) -> Parts:
     for finding in result.findings:
         mark = sentence("ok      ", GOOD) if finding.passed else sentence("FAILED  ", BAD)
         yield sentence("") + mark + sentence(f"{finding.name}: {finding.detail}")
-    yield ""
-    yield sentence(result.not_checked)
+    if result.not_checked:
+        yield ""
+        yield sentence(result.not_checked)
 
 
 def _colour(status: Status) -> str:

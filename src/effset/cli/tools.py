@@ -29,7 +29,7 @@ def check(
     format: options.Format = None,
     encoding: options.Encoding = None,
 ) -> None:
-    """Say whether a plan is efficient, and find a better one if it is not.
+    """Say whether a plan is efficient; if not, find a better one.
 
     Exit status: 0 if the plan is efficient, 1 if it is dominated or infeasible.
     """
@@ -63,7 +63,7 @@ def verify(
     """Recheck a saved result: feasibility, value and efficiency.
 
     It does not repeat the search, and so does not recheck the global bound. Exit status: 0 if every check passes, 1 if
-    one fails or the file holds no plan.
+    one fails or there is nothing to check.
     """
     with nothing_to_lose():
         from effset.cli import answers, inputs, summaries

@@ -19,6 +19,7 @@ from effset.model.status import NO_OPTIMUM, Status
 TOLERANCE = 1e-6  # of a stated number's size
 ROUNDING = 1e-9  # of the size of the terms that add up to it, which may cancel
 
+_EMPTY = {Status.INFEASIBLE: "is infeasible", Status.NO_EFFICIENT_POINT: "has no efficient plan"}
 _NOT_CHECKED = {
     "solve": "The global bound is not rechecked: that no efficient plan does better rests on the search alone.",
     "nadir": "The global bound is not rechecked: that no efficient plan is worse rests on the search alone.",
@@ -46,8 +47,8 @@ class Verification:
 def verify(problem: Problem, path: str | PathLike[str]) -> Verification:
     """Recheck the feasibility, values and efficiency of the plans in a file that `--output` wrote.
 
-    The global bound is not rechecked, since only a search could. A file that holds no plan does not pass. One that is
-    damaged, of a newer version or of another model raises `FileError`.
+    The global bound is not rechecked, since only a search could. A file without a plan passes only if it rightly says
+    that the model has no efficient one. One that is damaged, of a newer version or of another model raises `FileError`.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"verify takes a Problem first, such as effset.read returns; got {type(problem).__name__}")
@@ -55,11 +56,21 @@ def verify(problem: Problem, path: str | PathLike[str]) -> Verification:
     question, result = record.part("question"), record.part("result")
     command = question.word("command", *_NOT_CHECKED)
     status = result.word("status", *Status)
+    if status in _EMPTY:
+        finding = _emptiness(problem, Status(status), question.get("weak", bool))
+        return Verification(finding.passed, (finding,), "")
     recheck = {"solve": _solve, "nadir": _nadir, "front": _front}.get(command)
     with np.errstate(all="ignore"):  # an altered file may hold any number
         findings = tuple(recheck(problem, question, result)) if recheck else ()
     findings = findings or (Finding("plan", False, f"this result of {command} ({status}) holds no plan to recheck"),)
     return Verification(all(finding.passed for finding in findings), findings, _NOT_CHECKED[command])
+
+
+def _emptiness(problem: Problem, stated: Status, weak: bool) -> Finding:
+    """Any efficient plan maximises zero, so this takes a few LPs and no search."""
+    actual = effset.maximize(problem, np.zeros(len(problem.lower)), weak=weak).status
+    detail = f"the model {_EMPTY[stated]}, as stated" if actual == stated else f"the file wrongly says {stated}"
+    return Finding("status", actual == stated, detail)
 
 
 def _solve(problem: Problem, question: Record, result: Record) -> Iterator[Finding]:
@@ -95,7 +106,8 @@ def _nadir(problem: Problem, question: Record, result: Record) -> Iterator[Findi
     yield from _plans(problem, points[attained], weak=False)
     values, terms = np.array([(problem.outcomes(points[i])[i], _terms(problem, points[i])[i]) for i in attained]).T
     yield _agreement("nadir", nadir[attained], values, terms)
-    yield _ideal(problem, result.array("ideal", p), _terms(problem, np.abs(points[attained]).max(axis=0)))
+    if problem.cone is None and problem.dual_cone is None:  # otherwise the best values took searches too
+        yield _ideal(problem, result.array("ideal", p), _terms(problem, np.abs(points[attained]).max(axis=0)))
     gap, worse = question.number("gap"), -signs(problem)
     consistent = all(_consistent(nadir[i], bound[i], worse[i], proved[i], gap) for i in range(p))
     yield _claims(consistent and (all(proved) or result.get("status") != Status.OPTIMAL))

@@ -10,7 +10,7 @@ from effset.model.results import NadirResult, Result
 from effset.report import style
 from effset.report.scene import Scene
 from effset.report.style import ANSWER, FRONT, GRID, INK, MISS, MUTED, Figure, Trace
-from effset.report.tables import SAME_VALUE, payoff_miss
+from effset.report.tables import SAME_VALUE, denoised, payoff_miss
 from effset.report.words import number
 
 MAX_PROFILES = 400
@@ -32,7 +32,7 @@ class Scale:
         marks = [extremes.ideal, extremes.nadir, extremes.payoff_estimate] if extremes else []
         seen = np.vstack([scene.vertices, *marks, *([] if scene.outcomes is None else [scene.outcomes])]) * sign
         seen[~np.isfinite(seen)] = np.nan
-        return cls(np.fmax.reduce(seen) * sign, np.fmin.reduce(seen) * sign)
+        return cls(*denoised(np.fmax.reduce(seen) * sign, np.fmin.reduce(seen) * sign))
 
     def place(self, values: Array) -> Array:
         span = self.worst - self.best
@@ -88,9 +88,10 @@ def ranges(scene: Scene, extremes: NadirResult) -> Figure:
         traces.append(
             _answer(scene, scene.outcomes, x=place(scene.outcomes).tolist(), y=list(range(p)), mode="markers")
         )
+    best, worst = denoised(extremes.ideal, extremes.nadir)
     notes = [
         _note(number(values[i], LABEL_DIGITS), places[i], i, xanchor=side, xshift=shift)
-        for values, places, side, shift in ((extremes.ideal, start, "right", -9), (extremes.nadir, end, "left", 9))
+        for values, places, side, shift in ((best, start, "right", -9), (worst, end, "left", 9))
         for i in np.flatnonzero(np.isfinite(places)).tolist()
     ]
     reach = [np.fmin.reduce(start, initial=0.0) - OVERHANG, np.fmax.reduce(end, initial=1.0) + OVERHANG]
@@ -120,7 +121,7 @@ def bounds(result: Result) -> Figure | None:
         for name, values, colour, dash in (("best plan so far", value, ANSWER, "solid"), ("bound", bound, INK, "dot"))
         if (known := np.isfinite(values)).any()
     ]
-    x = {**style.AXIS, "title": {"text": "seconds", "standoff": 10}, "rangemode": "tozero"}
+    x = {**style.AXIS, "title": {"text": "seconds", "standoff": 10}}
     y = {**style.AXIS, "title": {"text": "objective", "standoff": 10}}
     return style.figure(traces, 320, xaxis=x, yaxis=y) if traces else None
 

@@ -1,5 +1,6 @@
 """The front itself: a curve for two criteria, a surface for three."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ def curve(scene: Scene, front: FrontResult) -> Figure:
     traces[0] |= {"mode": "lines+markers" if joined else "markers", "line": {"color": FRONT, "width": 2.5}}
     if joined and len(front.directions):
         traces.append(_lines(_rays(vertices, front.directions), "continues without end", dash="dot", width=2.5))
-    x, y = ({**style.AXIS, "title": {"text": title, "standoff": 12}} for title in _titles(scene))
+    x, y = ({**style.AXIS, "title": {"text": title, "standoff": 12}} for title in _titles(scene, style.text))
     return style.figure(traces + _landmarks(scene, 15), 460, xaxis=x, yaxis=y)
 
 
@@ -40,10 +41,12 @@ def surface(scene: Scene, front: FrontResult) -> Figure:
             traces.append(mesh | _coordinates(vertices) | dict(zip("ijk", triangles.T.tolist(), strict=True)))
     axis = {"gridcolor": "#cfd6de", "zeroline": False, "showspikes": False, "nticks": 5, "tickfont": {"size": 11}}
     axis |= {"showbackground": True, "backgroundcolor": "#f4f6f8"}
-    axes = {f"{c}axis": {**axis, "title": {"text": title}} for c, title in zip("xyz", _titles(scene), strict=True)}
+    titles = _titles(scene, style.spatial_text)
+    axes = {f"{c}axis": {**axis, "title": {"text": title}} for c, title in zip("xyz", titles, strict=True)}
     eye = dict(zip("xyz", (sign * [1.75, 1.15, 0.75]).tolist(), strict=True))  # from the side of the ideal point
     view = {**axes, "aspectmode": "cube", "camera": {"eye": eye, "center": {"z": -0.12}}}
-    return style.figure(traces + _landmarks(scene, 8), 580, scene=view, margin={"l": 0, "r": 0, "t": 30, "b": 0})
+    figure = style.figure(traces + _landmarks(scene, 8), 580, scene=view, margin={"l": 0, "r": 0, "t": 30, "b": 0})
+    return figure.update_layout(legend_itemsizing="constant")
 
 
 def _usual_order(scene: Scene) -> bool:
@@ -51,9 +54,9 @@ def _usual_order(scene: Scene) -> bool:
     return scene.problem.cone is None and scene.problem.dual_cone is None
 
 
-def _titles(scene: Scene) -> list[str]:
+def _titles(scene: Scene, text: Callable[[str], str]) -> list[str]:
     problem = scene.problem
-    return [f"{style.text(name)} ({sense})" for name, sense in zip(problem.criterion_names, problem.sense, strict=True)]
+    return [f"{text(name)} ({sense})" for name, sense in zip(problem.criterion_names, problem.sense, strict=True)]
 
 
 def _landmarks(scene: Scene, size: float) -> list[Trace]:

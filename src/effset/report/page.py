@@ -20,7 +20,7 @@ from effset.report.tables import Table
 from effset.report.words import count, label, printable
 
 MAX_ROWS = 2000
-OPEN_ROWS = 12  # a longer list of variables starts folded
+OPEN_ROWS = 20  # a longer list of variables starts folded
 MORE_TIME = "A longer --report-time (time_limit in Python) may show more."
 
 
@@ -42,7 +42,8 @@ def write_report(
     scene = survey(problem, result, time_limit)
     lines = verdicts.solve(result, goal, weak) if isinstance(result, Result) else verdicts.nadir(problem, result)
     drawn = draw(scene)
-    sections = [*_plan(scene), *_front(scene, drawn), *_ranges(scene, drawn), *_search(drawn)]
+    background = [*_front(scene, drawn), *_ranges(scene, drawn)]
+    sections = [*_plan(scene), *background, *_search(drawn)] if scene.answer else background[::-1]
     status = result.status
     page = Template(resources.files("effset.report").joinpath("page.html").read_text("utf-8")).substitute(
         title=_text(f"{label(problem.name) or 'Model'}: effset report"),
@@ -65,7 +66,7 @@ def _front(scene: Scene, drawn: dict[str, Figure]) -> Iterator[str]:
     if p == 1 or scene.extremes is None:
         return
     caveat = verdicts.coverage(front, scene.tolerance) if front else "The search for the front was interrupted."
-    parts = [_caveat(caveat)]
+    parts = [_paragraph(caveat) if front and front.status == Status.OPTIMAL else _caveat(caveat)]
     if front and not caveat:
         parts.append(_paragraph(f"The whole front has {count(len(front.vertices), 'vertex', 'vertices')}."))
     if front and len(front.directions):
@@ -91,7 +92,7 @@ def _ranges(scene: Scene, drawn: dict[str, Figure]) -> Iterator[str]:
         parts.append(_paragraph(" ".join(others)))
     if "ranges" in drawn:
         words = (
-            "Each bar spans what a criterion takes over the efficient plans. The payoff table estimates the worst "
+            "Each bar spans a criterion's values over the efficient plans. The payoff table estimates the worst "
             "value from the plans that are best in one criterion each."
         )
         parts += [_figure(drawn["ranges"], words), _table(tables.extremes(scene.problem, extremes))]
@@ -99,9 +100,9 @@ def _ranges(scene: Scene, drawn: dict[str, Figure]) -> Iterator[str]:
 
 
 def _plan(scene: Scene) -> Iterator[str]:
-    if scene.answer and scene.answer.x is not None:
-        variables = tables.plan(scene.problem, scene.answer.x)
-        parts = _table(tables.outcomes(scene.problem, scene.answer)), _table(variables, len(variables.rows) > OPEN_ROWS)
+    if scene.answer and (x := scene.answer.x) is not None:
+        outcomes, variables = tables.outcomes(scene.problem, x, scene.answer.weights), tables.plan(scene.problem, x)
+        parts = _table(outcomes), _table(variables, len(variables.rows) > OPEN_ROWS)
         yield _section("The plan", f'<div class="pair">{"".join(parts)}</div>')
 
 

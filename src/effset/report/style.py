@@ -17,11 +17,17 @@ INK, MUTED, GRID = "#1f2933", "#66727f", "#e4e8ed"
 AXIS = {"gridcolor": GRID, "zeroline": False, "automargin": True}
 ANSWER_NAME = "this plan"
 MAX_NAME = 32
+MAX_SPATIAL_NAME = 22
 
 
 def text(name: str, length: int = MAX_NAME) -> str:
     """Plotly reads tags and entities in all text, and TeX between dollar signs."""
     return html.escape(label(name, length), quote=False).replace("$", "&#36;")
+
+
+def spatial_text(name: str) -> str:
+    """The axes of a 3D scene read tags but no entities, so angle brackets give way to their look-alikes."""
+    return label(name, MAX_SPATIAL_NAME).replace("<", "‹").replace(">", "›")
 
 
 def hover(names: Sequence[str], values: Array) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from effset.model.arrays import Array, Mask
 from effset.model.problem import Problem, signs
-from effset.model.results import CheckResult, NadirResult, Result
+from effset.model.results import NadirResult
 from effset.report.words import count, interval, number, percent
 
 NOISE = 1e-12  # of the largest entry: rounding error, shown as zero
@@ -28,16 +28,28 @@ def beyond_noise(values: Array, reference: Array) -> Mask:
     return np.abs(values) > NOISE * np.abs(reference).max(initial=0.0)
 
 
+def denoised(*columns: Array) -> Array:
+    """Return the columns with zero for each entry that is only rounding error beside the others of its row."""
+    sizes = np.abs(columns)
+    return np.where(sizes < NOISE * sizes.max(axis=0, where=np.isfinite(sizes), initial=0.0), 0.0, columns)
+
+
+def outcome_sizes(problem: Problem, x: Array) -> Array:
+    """Return how large each criterion's terms can be at a plan of this size."""
+    return np.abs(problem.criteria).max(axis=1) * np.abs(x).max()
+
+
 def by_criterion(problem: Problem, columns: Mapping[str, Array | Sequence[str]], note: str = "") -> Table:
     cells = [[cell if isinstance(cell, str) else number(cell) for cell in column] for column in columns.values()]
     rows = [list(row) for row in zip(problem.criterion_names, problem.sense, *cells, strict=True)]
     return Table(["criterion", "goal", *columns], rows, note, text_columns=2)
 
 
-def outcomes(problem: Problem, result: Result | CheckResult) -> Table:
-    columns = {"value": result.outcomes, "weight": result.weights}
-    note = "" if result.weights is None else "With these weights on the criteria, no plan has a better sum."
-    return by_criterion(problem, {name: column for name, column in columns.items() if column is not None}, note)
+def outcomes(problem: Problem, x: Array, weights: Array | None) -> Table:
+    columns = {"value": denoised(problem.outcomes(x), outcome_sizes(problem, x))[0]}
+    if weights is None:
+        return by_criterion(problem, columns)
+    return by_criterion(problem, columns | {"weight": weights}, "No plan has a better sum under these weights.")
 
 
 def plan(problem: Problem, x: Array) -> Table:
@@ -61,15 +73,16 @@ def payoff_miss(problem: Problem, result: NadirResult) -> Array:
 
 
 def extremes(problem: Problem, result: NadirResult) -> Table:
+    ideal, nadir, bounds, estimate = denoised(result.ideal, result.nadir, result.bound, result.payoff_estimate)
     worst = [
         number(value) if proved else interval(*((bound, value) if sense == "max" else (value, bound)))
-        for value, bound, proved, sense in zip(result.nadir, result.bound, result.proved, problem.sense, strict=True)
+        for value, bound, proved, sense in zip(nadir, bounds, result.proved, problem.sense, strict=True)
     ]
-    columns: dict[str, Array | list[str]] = {"best (ideal)": result.ideal, "worst (nadir)": worst}
+    columns: dict[str, Array | list[str]] = {"best (ideal)": ideal, "worst (nadir)": worst}
     if not result.proved.all():
         columns["proved"] = ["yes" if proved else "no" for proved in result.proved]
-    columns["payoff table"] = result.payoff_estimate
+    columns["payoff table"] = estimate
     miss = payoff_miss(problem, result)
     if (miss > 0).any():
-        columns["range missed"] = [percent(share) if share > 0 else "" for share in miss]
+        columns["range missed"] = ["endless" if np.isinf(s) else percent(s) if s > 0 else "" for s in miss]
     return by_criterion(problem, columns)

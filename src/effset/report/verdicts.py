@@ -3,7 +3,7 @@
 import numpy as np
 
 from effset.model.problem import Problem
-from effset.model.results import FrontResult, NadirResult, Result, Stats
+from effset.model.results import FrontResult, NadirResult, RangesResult, Result, Stats
 from effset.model.status import NO_OPTIMUM, Status
 from effset.report.tables import payoff_miss
 from effset.report.words import ENDINGS, count, efficient, label, number, percent
@@ -67,8 +67,16 @@ def nadir(problem: Problem, result: NadirResult) -> list[str]:
             f"criteria: it hides {hidden} of the range of {label(names[worst])}."
         )
     elif result.proved.all() and not np.isnan(miss).any():
-        lines.append("Here the payoff table, the usual shortcut, gives the same values.")
+        lines.append("Here the payoff table, the usual shortcut, finds the same worst values.")
     return lines
+
+
+def ranges(result: RangesResult, noun: str, weak: bool) -> list[str]:
+    same, total, plan = int(result.fixed.sum()), len(result.names), f"{efficient(weak)} plan"
+    share = f"{same:,} of {count(total, noun)} {'is' if same == 1 else 'are'} the same in every {plan}."
+    if not result.proved.all():
+        return [f"Proved so far: {result.proved.sum():,} of {count(total, 'range')}.", *[f"At least {share}"][:same]]
+    return [share if same else f"No {noun} is the same in every {plan}.", "Every range is proved."]
 
 
 def coverage(front: FrontResult, tolerance: float) -> str:

@@ -1,0 +1,74 @@
+import numpy as np
+import pytest
+from cli import samples
+from models import KINDS, assignment, model
+from pytest import approx
+
+import effset
+from effset.analysis import ranges
+
+
+def true_ranges(case, weak):
+    items = np.eye(len(case.problem.lower))
+    return np.array(
+        [[search(item, weak)[1] for item in items] for search in (case.oracle.minimize, case.oracle.maximize)]
+    )
+
+
+@pytest.mark.parametrize("weak", [False, True])
+@pytest.mark.parametrize("kind", [*KINDS, "degenerate+ties+units", "unbounded+senses"])
+def test_against_the_oracle(kind, weak):
+    for case in (model(kind, 0), model(kind, 1)):
+        result = effset.ranges(case.problem, weak=weak)
+        assert result.status == case.oracle.status(weak)
+        if result.status != "optimal":
+            assert np.isnan(result.least).all() and not result.proved.any() and not result.fixed.any()
+            continue
+        truth = true_ranges(case, weak)
+        assert np.array([result.least, result.greatest]) == approx(truth, rel=2e-6, abs=2e-6)
+        assert result.fixed.tolist() == np.isclose(*truth, rtol=1e-9, atol=0).tolist()
+        assert (result.least[truth[0] == 0] == 0).all()  # and not a rounding error
+
+
+@pytest.mark.parametrize("method", ["auto", "sandwich"])
+def test_variables_on_their_bounds_share_their_proof(method, monkeypatch):
+    problem = assignment(3, 7, top=50).problem
+    shared = effset.ranges(problem, method=method)
+    monkeypatch.setattr(ranges, "screen", lambda call: None)
+    separate = effset.ranges(problem, method=method)
+    assert (shared.status, shared.fixed.tolist()) == ("optimal", separate.fixed.tolist())
+    assert shared.greatest == approx(separate.greatest)
+    assert shared.stats["lps"] < separate.stats["lps"] / 2
+
+
+def test_a_variable_that_barely_moves_is_not_lost_in_the_sum():
+    outcomes = [[10, 0, 6, 1, 2, 3, 1], [0, 10, 6, 1, 2, 1, 3]]
+    problem = effset.Problem(outcomes, "max", [np.eye(7)[2]], [1e-5], [np.ones(7)], [1])
+    result = effset.ranges(problem)
+    assert result.greatest == approx([1, 1, 1e-5, 0, 0, 0, 0])
+    assert result.fixed.tolist() == [False] * 3 + [True] * 4
+
+
+def test_items_of_every_form():
+    result = effset.ranges(samples.blend(), ["water", "a + b + 1", {"e": 2}, [0, 0, 0, -1, 0]])
+    assert result.names == ("water", "a + b + 1", "item 3", "item 4")
+    assert (result.least, result.greatest) == (approx([0, 1, 0, -1]), approx([10, 2, 0, 0]))
+    assert effset.ranges(samples.blend(), "d").names == ("d",)
+
+
+@pytest.mark.parametrize("seconds", [0.02, 0.1, 0.3])
+def test_at_a_limit_the_truth_lies_between_values_and_bounds(seconds, ticking):
+    problem = assignment(3, 5, top=50).problem
+    truth, result = effset.ranges(problem), effset.ranges(problem, time_limit=seconds)
+    assert (result.status, result.proved.all()) == ("time_limit", False)
+    ordered = [result.lower_bound, truth.least, result.least, result.greatest, truth.greatest, result.upper_bound]
+    assert not (np.diff(ordered, axis=0) < -1e-6).any()
+    assert truth.fixed[result.fixed].all()
+
+
+def test_refusals(monkeypatch):
+    with pytest.raises(effset.InputError, match="items is empty"):
+        effset.ranges(samples.blend(), [])
+    monkeypatch.setattr(ranges, "MAX_ENTRIES", 10)
+    with pytest.raises(effset.UnsupportedError, match="name up to 2 variables"):
+        effset.ranges(samples.blend())
