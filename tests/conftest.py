@@ -2,9 +2,33 @@
 
 import pytest
 
+pytest.register_assert_rewrite("models")
+
+TICK = 0.01
+
 
 @pytest.fixture
 def highs(monkeypatch):
     """Send every LP to HiGHS, as for a large model, so that searches take their interpreted steps."""
     monkeypatch.setattr("effset.lp.gate.SMALL", -1)
     monkeypatch.setattr("effset.lp.gate.LARGE", -1)
+
+
+@pytest.fixture
+def ticking(monkeypatch):
+    """Let a call's time pass by one tick whenever it looks at its clock, and not otherwise."""
+
+    def look(clock):
+        clock.looks = getattr(clock, "looks", 0) + 1
+        return TICK * clock.looks
+
+    monkeypatch.setattr("effset.model.clock.Clock.elapsed", property(look))
+
+
+@pytest.fixture
+def stepwise(monkeypatch):
+    """Cut searches into slices of one step, and call in any workers at once, so that small models act as hard ones."""
+    monkeypatch.setattr("effset.driver.schedule.ALONE", 0.0)
+    for pool in ("pools.Pool", "pools.ThreadPool", "cluster.DaskPool"):
+        monkeypatch.setattr(f"effset.driver.{pool}.shortest", 0.0)
+        monkeypatch.setattr(f"effset.driver.{pool}.longest", 0.0)

@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+from models import KINDS, assignment, dense, model
+from scipy.optimize import linprog
+
+import effset
+
+LARGER = dense(3, 15, 40)
+
+
+@pytest.mark.parametrize("kind", [*KINDS, "degenerate+ties+units", "unbounded+senses", "unbounded_goal+ties"])
+def test_against_the_oracle(kind):
+    for seed in range(8):
+        model(kind, seed).check_front(effset.front(model(kind, seed).problem))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_on_highs(kind, highs):
+    model(kind, 4).check_front(effset.front(model(kind, 4).problem))
+
+
+def test_a_degenerate_front_attains_every_weighted_sum():
+    problem = assignment(4, 6).problem
+    vertices = effset.front(problem).vertices
+    assert len(np.unique(vertices.round(6), axis=0)) == len(vertices)
+    for weights in np.random.default_rng(0).dirichlet([0.3] * 4, 40):
+        least = linprog(weights @ problem.criteria, A_eq=problem.matrix, b_eq=problem.row_upper).fun
+        assert (vertices @ weights).min() == pytest.approx(least)
+
+
+def test_a_tolerance_lists_fewer_vertices_whose_hull_is_that_near():
+    whole, rough = effset.front(LARGER.problem), effset.front(LARGER.problem, tolerance=0.02)
+    allowance = 0.02 * np.ptp(whole.vertices, axis=0)
+    weights = np.random.default_rng(0).dirichlet([0.5] * 3, 500).T
+    assert rough.status == "optimal"
+    assert len(rough.vertices) < len(whole.vertices) / 2
+    assert ((whole.vertices @ weights).max(axis=0) <= ((rough.vertices + allowance) @ weights).max(axis=0)).all()
+    assert among(rough.vertices, whole.vertices)
+
+
+def test_a_time_limit_leaves_some_of_the_vertices(ticking):
+    whole = effset.front(LARGER.problem)
+    part = effset.front(LARGER.problem, time_limit=whole.stats["seconds"] / 2)
+    assert part.status == "time_limit"
+    assert 0 < len(part.vertices) < len(whole.vertices)
+    assert among(part.vertices, whole.vertices)
+
+
+def test_a_memory_limit_leaves_efficient_points():
+    problem = dense(6, 20, 40).problem
+    part = effset.front(problem, memory_limit=2**21)
+    assert part.status == "memory_limit"
+    assert len(part.vertices) > 1
+    assert all(effset.is_efficient(problem, x) for x in part.solutions[:: 1 + len(part.solutions) // 10])
+
+
+@pytest.mark.parametrize("option", [{"tolerance": -1}, {"tolerance": np.nan}, {"memory_limit": "1 GB"}])
+def test_a_bad_option_is_refused_by_name(option):
+    with pytest.raises(effset.InputError, match=f"^{next(iter(option))} must be"):
+        effset.front(LARGER.problem, **option)
+
+
+def among(rows, others):
+    return all(np.isclose(others, row).all(axis=1).any() for row in rows)
