@@ -1,7 +1,6 @@
 """Python callables as goals, with tangents that stay valid at kinks and on the edge of the domain."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -15,10 +14,11 @@ from effset.model.standard import Units
 
 STEP = 1e-5  # of finite differences, relative to the coordinate's size, as are the next two
 PROBE = 0.1  # the step that shows how much the function varies
-NUDGES = (1e-4, 1e-4, 1e-5, 1e-5, 1e-6, 1e-6, 1e-7, 1e-8, 1e-10, 1e-12, 1e-14)  # from a kink to a tangent beside it
+NUDGES = 10.0 ** -np.array([4, 5, 6, 7, 8, 10, 12, 14, 16, 18])  # from a kink to a tangent beside it
 STEPS_PER_NUDGE = 200
 SLOPE_ERROR = 3e-8  # a numerical slope may be wrong by this share of the function's size over a coordinate's size
 SMOOTH = 0.03  # or, beside an edge where it changes fast, by this share of that change
+STEEPEST = 1e10  # an LP would lose the height of a steeper tangent
 TOUCHES = 1e-8
 SMALLEST = 1e-6  # the least unit of a function, relative to its value
 
@@ -88,47 +88,56 @@ class FunctionGoal(Goal):
         super().calibrate(x)
 
     def _plane_beside(self, point: Array, value: float, doubtful: Mask) -> tuple[float, Array] | None:
-        """Return the height at the point, and the slope, of the closest sure tangent at a place right beside it."""
-        best = None
-        for beside, steps in self._places_beside(point, doubtful):
+        """Return the height at the point, and the slope, of the closest sure tangent at a place right beside it.
+
+        The place differs in the doubtful coordinates. Each comes closer in turn, for as long as its slope stays sure.
+        """
+        random, inward, best = np.random.default_rng(0), self._inward(point, doubtful), None
+        rung, lowest = np.zeros(len(point), dtype=int), np.full(len(point), len(NUDGES) - 1)
+        for turn in range(2 * len(NUDGES)):
+            sizes = self._steps(point, NUDGES[rung]) * (1 + random.random(len(point)))
+            beside = point + doubtful * sizes * np.where(inward, inward, (-1) ** turn)
             if math.isnan(there := self._try(beside)):
                 continue
+            steps = np.where(doubtful, sizes / STEPS_PER_NUDGE, self._steps(point, STEP))
             slope, unsure = self._slope(beside, there, steps, SMOOTH * doubtful)
             if unsure.any():
+                back = unsure & (rung > 0) & (best is not None)
+                lowest, doubtful = np.where(back, rung - 1, lowest), doubtful | unsure
+                rung = np.minimum(rung + unsure * (turn % 2), lowest)
                 continue
             height = there + float(slope @ (point - beside))
             if best is None or abs(height - value) < abs(best[0] - value):
                 best = height, slope
-            if abs(height - value) <= TOUCHES * max(1.0, abs(value)):
+            if abs(height - value) <= TOUCHES * max(abs(value), self.resolution / self.unit):
                 break
+            if (rung == lowest)[doubtful].all() and turn > len(NUDGES):
+                break
+            rung = np.minimum(rung + doubtful, lowest)
         return best
 
-    def _places_beside(self, point: Array, doubtful: Mask) -> Iterator[tuple[Array, Array]]:
-        """Yield ever closer points that differ in the doubtful coordinates, with the steps to take there."""
-        random = np.random.default_rng(0)
+    def _inward(self, point: Array, chosen: Mask) -> Array:
+        """Return +1 or −1 for the chosen coordinates that have room on that side alone, and 0 elsewhere."""
         inward = np.zeros(len(point))
-        for k in np.flatnonzero(doubtful):
-            step = self._steps(point, STEP) * np.eye(1, len(point), k)[0]
-            inward[k] = math.isnan(self._try(point - 2 * step)) - math.isnan(self._try(point + 2 * step))
-        for turn, nudge in enumerate(NUDGES):
-            sizes = self._steps(point, nudge) * (1 + random.random(len(point)))
-            moves = doubtful * sizes * np.where(inward, inward, (-1) ** turn)
-            yield point + moves, np.where(doubtful, sizes / STEPS_PER_NUDGE, self._steps(point, STEP))
+        for k in np.flatnonzero(chosen):
+            step = 2 * self._steps(point, STEP) * np.eye(1, len(point), k)[0]
+            inward[k] = math.isnan(self._try(point - step)) - math.isnan(self._try(point + step))
+        return inward
 
     def _slope(self, point: Array, value: float, steps: Array, leeway: Array | float = 0.0) -> tuple[Array, Mask]:
         """Return the slope by each coordinate, and mark those on which no bound may rest."""
+        sizes = np.maximum(np.abs(point), self._sizes)
         if self.objective.gradient is not None:
             slope = np.where(steps > 0, self.sign * call_gradient(self.objective, point) / self.unit, 0.0)
-            return slope, np.isinf(slope)
+            return slope, np.abs(slope) * sizes > STEEPEST * max(1.0, abs(value))
         slope, error, bend = differences(self._try, point, value, steps)
-        sizes = np.maximum(np.abs(point), self._sizes)
         allowed = SLOPE_ERROR * max(1.0, abs(value), np.abs(slope * point).max()) / sizes
         return slope, error > np.maximum(allowed, leeway * bend)
 
     def _by_variables(self, slope: Array) -> Array:
         return slope * self.units.columns if self._chain is None else slope @ self._chain
 
-    def _steps(self, point: Array, share: float) -> Array:
+    def _steps(self, point: Array, share: Array | float) -> Array:
         return np.minimum(share * np.maximum(np.abs(point), self._sizes), (self._upper - self._lower) / 8)
 
     def _try(self, point: Array) -> float:

@@ -10,6 +10,7 @@ from effset.model.arrays import Array
 
 WIDEST = 1e4  # the largest coefficient of a scaled objective, reached only if the smallest would be lost otherwise
 FINEST = 1e-4
+TANGENT_RANGE = 1e7  # a steeper tangent is scaled down, at the price that the LP sees its height less sharply
 
 
 class Shape(StrEnum):
@@ -102,5 +103,5 @@ def unit_of(coefficients: Array) -> float:
 
 def tangent_cut(x: Array, value: float, gradient: Array) -> Cuts:
     """Return t ≤ value + gradient·(· − x)."""
-    size = max(1.0, np.abs(gradient).max() / WIDEST)
+    size = max(1.0, np.abs(gradient).max() / TANGENT_RANGE)
     return Cuts(sparse.csr_array(np.append(-gradient, 1.0)[None] / size), np.array([(value - gradient @ x) / size]))
