@@ -16,22 +16,21 @@ from effset.compare.records import Run
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers. Lines and marks differ too.
 BLUE, RED, GREEN, ORANGE, SKY, PINK, GREY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#56B4E9", "#CC79A7", "#666666"
-STYLES = {
-    "auto": ("black", "-", "o"),
-    "sandwich": (BLUE, "-", "s"),
-    "face": (RED, "-", "^"),
-    "kkt": (GREEN, "-", "D"),
-    "face:sayin": (RED, "--", "v"),
-    "adjacent": (ORANGE, "--", "<"),
-    "nonadjacent": (SKY, "--", ">"),
-    "conical": (PINK, "-", "h"),
-    "penalty": (PINK, "--", "p"),
-    "dual": (GREEN, "--", "d"),
-    "bisection": (BLUE, "--", "P"),
-    "bicriteria": (ORANGE, "-", "X"),
-    "Bensolve": (GREY, ":", "*"),
-    "SCIP": (GREY, "-.", "x"),
+LINES = {
+    "-": {"auto": "black", "sandwich": BLUE, "face": RED, "kkt": GREEN, "conical": PINK, "bicriteria": ORANGE},
+    "--": {
+        "face:sayin": RED,
+        "adjacent": ORANGE,
+        "nonadjacent": SKY,
+        "penalty": PINK,
+        "dual": GREEN,
+        "bisection": BLUE,
+    },
+    ":": {"Bensolve": GREY},
+    "-.": {"SCIP": GREY},
 }
+_MARKS = iter("os^DhXv<>pdP*x")
+STYLES = {method: (colour, line, next(_MARKS)) for line, group in LINES.items() for method, colour in group.items()}
 LOOK = {"font.size": 9, "axes.titlesize": 10, "axes.spines.top": False, "axes.spines.right": False}
 PLAIN = FuncFormatter(lambda value, _: f"{value:,g}")
 DOTS_PER_INCH = 110

@@ -43,8 +43,8 @@ def transportation(criteria: int, sources: int, sinks: int, seed: int) -> Genera
     """Ship all supplies to the sinks. Amounts are a few lots each, so partial sums tie and vertices are degenerate."""
     random = np.random.RandomState(seed)
     lots = 2 * max(sources, sinks)
-    supplies, demands = (1 + random.multinomial(lots - k, np.full(k, 1 / k)) for k in (sources, sinks))
-    return _shipping(criteria, 10.0 * supplies, 10.0 * demands, random)
+    supplies, demands = (10 + 10 * random.multinomial(lots - k, np.full(k, 1 / k)) for k in (sources, sinks))
+    return _shipping(criteria, supplies.astype(float), demands.astype(float), random)
 
 
 def _shipping(criteria: int, supplies: Array, demands: Array, random: np.random.RandomState) -> Generated:

@@ -101,10 +101,21 @@ class Worker:
         return run
 
     def _record(self, outcome: Outcome, seconds: float) -> Run:
-        job, peak = self._job, round(self._memory("HWM") / MIB, 1) or None
-        asked = job.case.sense, guarded(job.solver.name), float(job.time_limit), job.memory_limit / MIB
-        answer = str(outcome.status), outcome.value, outcome.bound, round(seconds, 6), peak, outcome.stats
-        return Run(*key_of(job.case), *asked, *answer, guarded(outcome.note[:LONGEST_NOTE]))
+        job = self._job
+        return Run(
+            *key_of(job.case),
+            sense=job.case.sense,
+            method=guarded(job.solver.name),
+            time_limit=float(job.time_limit),
+            memory_limit_mib=job.memory_limit / MIB,
+            status=str(outcome.status),
+            value=outcome.value,
+            bound=outcome.bound,
+            seconds=round(seconds, 6),
+            peak_mib=round(self._memory("HWM") / MIB, 1) or None,
+            stats=outcome.stats,
+            note=guarded(outcome.note[:LONGEST_NOTE]),
+        )
 
     def _memory(self, kind: str) -> int:
         return resident_bytes(self._process.pid, kind)
