@@ -1,4 +1,4 @@
-"""Flows that are built path by path: a maximal one, and the value of a maximum one by Dinitz's method.
+"""A maximal flow by filling cycles, and the value of a maximum flow by Goldberg and Tarjan's push and relabel.
 
 Every result needs both, also after a time limit. On large networks they take a small part of the simplex method's time.
 """
@@ -17,7 +17,7 @@ def filled(graph: Graph, flow: Indices) -> Indices:
     """Raise a flow until it is maximal."""
     order, first = _by_tail(graph.size, joined(graph.tails))
     room, raised = (graph.capacities - flow)[order], graph.capacities.copy()
-    _fill_cycles(first, joined(graph.heads)[order], room, graph.size)
+    _fill_cycles(first, joined(graph.heads)[order], room)
     raised[order] -= room
     return raised
 
@@ -27,11 +27,11 @@ def greatest_value(graph: Graph) -> int:
     count = len(graph.tails)
     order, first = _by_tail(graph.size, np.r_[graph.tails, graph.heads])
     heads, room = np.r_[graph.heads, graph.tails][order], np.r_[graph.capacities, np.zeros(count, np.int64)][order]
-    position = np.argsort(order)
-    twins, ends = np.roll(position, count)[order], joined(heads)
-    while _fill_shortest_paths(first, heads, ends, twins, room):
+    twins, excess = np.roll(np.argsort(order), count)[order], np.zeros(graph.size, dtype=np.int64)
+    excess[SOURCE] = graph.capacities[graph.tails == SOURCE].sum()
+    while _push(first, heads, twins, room, excess):
         pass
-    return graph.value(room[position[count:]])
+    return int(excess[SINK])
 
 
 def _by_tail(size: int, tails: Indices) -> tuple[Indices, Indices]:
@@ -40,12 +40,12 @@ def _by_tail(size: int, tails: Indices) -> tuple[Indices, Indices]:
 
 
 @kernel
-def _fill_cycles(first: Indices, heads: Indices, room: Indices, roots: int) -> None:
-    """Search depth first from the first `roots` nodes, and use up the room on each cycle that is met."""
+def _fill_cycles(first: Indices, heads: Indices, room: Indices) -> None:
+    """Search depth first, and use up the room on each cycle that is met."""
     cursor, path, place = first.copy(), first.copy(), first.copy()  # a node leaves the path by the arc at its cursor
     for node in range(len(place)):
         place[node] = ABSENT
-    for root in range(roots):
+    for root in range(len(first) - 1):
         depth, path[0], place[root] = 0, root, 0
         while depth >= 0:
             node = path[depth]
@@ -70,26 +70,40 @@ def _fill_cycles(first: Indices, heads: Indices, room: Indices, roots: int) -> N
 
 
 @kernel
-def _fill_shortest_paths(first: Indices, heads: Indices, ends: Indices, twins: Indices, room: Indices) -> bool:
-    """Block all shortest paths from source to sink in a residual network. Return False if there is none.
+def _push(first: Indices, heads: Indices, twins: Indices, room: Indices, excess: Indices) -> bool:
+    """Set each height to the distance from the sink, and push excess downhill until the heights are stale.
 
-    `ends` are the heads with the sink renamed to the source, which turns these paths into cycles.
+    Return False if no excess can reach the sink any more. `twins` pairs each arc with its reverse.
     """
-    distance, queue, left = first.copy(), first.copy(), room.copy()
-    for node in range(len(distance)):
-        distance[node] = ABSENT
-    distance[SOURCE], queue[0], done, count = 0, SOURCE, 0, 1
+    size = len(excess)
+    height, order, queue, cursor = first.copy(), first.copy(), first.copy(), first.copy()
+    for node in range(size):
+        height[node] = size
+    height[SINK], order[0], done, count = 0, SINK, 0, 1
     while done < count:
-        node, done = queue[done], done + 1
+        node, done = order[done], done + 1
         for arc in range(first[node], first[node + 1]):
-            if room[arc] > 0 and distance[heads[arc]] == ABSENT and distance[SINK] == ABSENT:
-                distance[heads[arc]], queue[count], count = distance[node] + 1, heads[arc], count + 1
-            if distance[heads[arc]] != distance[node] + 1:
-                left[arc] = 0
-    _fill_cycles(first, ends, left, 1)
-    for node in queue[:count]:
-        for arc in range(first[node], first[node + 1]):
-            if distance[heads[arc]] == distance[node] + 1 and left[arc] < room[arc]:
-                room[twins[arc]] += room[arc] - left[arc]
-                room[arc] = left[arc]
-    return distance[SINK] != ABSENT
+            if height[heads[arc]] == size and room[twins[arc]] > 0:
+                height[heads[arc]], order[count], count = height[node] + 1, heads[arc], count + 1
+    served = queued = scanned = 0
+    for place in range(count - 1, 0, -1):
+        if excess[order[place]] > 0:
+            queue[queued], queued = order[place], queued + 1
+    while served < queued and scanned < len(heads):
+        node, served = queue[served % size], served + 1
+        while excess[node] > 0 and height[node] < size:
+            arc = cursor[node]
+            if arc == first[node + 1]:
+                cursor[node], height[node], scanned = first[node], size, scanned + arc - first[node]
+                for arc in range(first[node], first[node + 1]):
+                    if room[arc] > 0:
+                        height[node] = min(height[node], height[heads[arc]] + 1)
+            elif room[arc] > 0 and height[node] > height[heads[arc]]:
+                head, amount = heads[arc], min(excess[node], room[arc])
+                if excess[head] == 0 and head != SINK:
+                    queue[queued % size], queued = head, queued + 1
+                room[arc], room[twins[arc]] = room[arc] - amount, room[twins[arc]] + amount
+                excess[node], excess[head] = excess[node] - amount, excess[head] + amount
+            else:
+                cursor[node] += 1
+    return served < queued

@@ -1,4 +1,4 @@
-"""Lower bounds on all cuts that agree with some fixed sides, from a linear relaxation.
+"""Lower bounds on the value of any flow that fills a cut with some fixed sides, from a linear relaxation.
 
 Node v lies on the source's side to a degree y(v). The flow on an arc (u, v), as a share of its capacity c, is split by
 the sides of its ends into `ahead` (source side to sink side, where the arc is full), `near` (both on the source side),
@@ -28,7 +28,7 @@ SIDE, NEAR_PRICE, FAR_PRICE, NODE_FIELDS = range(4)
 LOW, HIGH, LEADING_SIDE, PULL, NEAR_EXCESS, FAR_EXCESS, NODE_WIDTH = range(2 * NODE_FIELDS, 2 * NODE_FIELDS + 7)
 
 STEPS = 200  # between restarts
-MAX_WORK = 2**23  # steps × arcs in one call, so that large networks still see the clock
+MAX_WORK = 2**21  # steps × arcs in one call, so that large networks still see the clock
 BALANCES = (-6.0, 3.0)  # limits on the logarithm of the factor that lengthens primal steps and shortens dual ones
 ADAPT = 0.5  # how far a restart moves the balance towards the ratio of the primal to the dual move
 STILL = 1e-20  # keeps that ratio finite for a point that has not moved

@@ -15,11 +15,12 @@ from numbers import Real
 
 import numpy as np
 
-from effset.flow.graph import Graph, Scale, components, whole_graph
+from effset.flow.graph import Graph, components
 from effset.flow.incumbent import Incumbent
 from effset.flow.network import SINK, SOURCE, Network
 from effset.flow.paths import filled, greatest_value
 from effset.flow.tree import Tree
+from effset.flow.units import Scale, whole_graph
 from effset.jit import prepare
 from effset.model.arrays import Array, Indices, frozen
 from effset.model.clock import Clock, Progress, ProgressCallback, relative_gap
@@ -116,7 +117,7 @@ class _Search:
         return max(0, int(0.99 * room / float(self.scale.unit)))
 
     def _user_bound(self) -> float:
-        return self.scale(self.bound) - self.scale.error
+        return max(self.scale(self.bound) - self.scale.error, self.scale.floor)
 
     def _report(self, bound: int) -> None:
         self.bound = max(self.bound, bound)

@@ -37,7 +37,7 @@ _NO_POINT = np.empty(0)
 
 @dataclass(slots=True, eq=False)
 class Subproblem:
-    """All cuts that agree with `sides`."""
+    """All flows that fill a cut that agrees with `sides`."""
 
     sides: np.ndarray
     point: np.ndarray

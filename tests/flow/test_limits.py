@@ -1,0 +1,91 @@
+import itertools
+import logging
+import signal
+import subprocess
+import sys
+
+import highspy
+import pytest
+from flow.reference import assert_sound
+
+from effset import jit, min_maximal_flow
+from effset.flow import solve, tree
+from effset.flow.generate import layered_network
+from effset.model import clock
+
+
+@pytest.fixture(scope="module")
+def network():
+    return layered_network(7, 5, 0)
+
+
+@pytest.fixture(scope="module")
+def optimum(network):
+    return min_maximal_flow(network).value
+
+
+def test_a_stop_at_any_moment_leaves_a_maximal_flow_and_a_valid_bound(network, optimum, monkeypatch):
+    monkeypatch.setattr(tree, "PATIENCE", 0)
+    statuses = []
+    for allowed in itertools.chain([0], itertools.count(len(network.arcs) - 2)):  # probing looks once for each arc
+        looks = itertools.count()
+        monkeypatch.setattr(clock.Clock, "expired", property(lambda _, looks=looks, n=allowed: next(looks) >= n))
+        result = min_maximal_flow(network)
+        assert_sound(network, result)
+        assert result.bound <= optimum <= result.value
+        statuses.append(result.status)
+        if result.status != "time_limit":
+            break
+    assert statuses[-1] == "optimal"
+    assert len(statuses) > 8
+
+
+@pytest.mark.parametrize("limit", [0, 0.3])
+def test_a_time_limit_on_a_network_that_is_out_of_reach(limit):
+    network = layered_network(50, 40, 0)
+    result = min_maximal_flow(network, time_limit=limit)
+    assert result.status == "time_limit"
+    assert result.bound < result.value < result.max_flow
+    assert_sound(network, result)
+
+
+def test_ctrl_c(network, optimum):
+    calls = itertools.count()
+    result = min_maximal_flow(network, progress=lambda _: next(calls) or signal.raise_signal(signal.SIGINT))
+    assert result.status == "interrupted"
+    assert result.bound <= optimum <= result.value
+    assert_sound(network, result)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_progress_closes_in_on_the_optimum(network, optimum, monkeypatch):
+    monkeypatch.setattr(clock, "REPORT_SECONDS", 0)
+    seen = []
+    min_maximal_flow(network, progress=seen.append)
+    assert all(a.bound <= b.bound and a.value >= b.value for a, b in itertools.pairwise(seen))
+    assert seen[0].bound < seen[-1].bound == optimum == seen[-1].value < seen[0].value
+
+
+def test_the_search_goes_on_when_highs_fails(network, optimum, monkeypatch):
+    monkeypatch.setattr(tree, "PATIENCE", 0)
+    monkeypatch.setattr(highspy.Highs, "run", lambda _: highspy.HighsStatus.kError)
+    result = min_maximal_flow(network)
+    assert (result.status, result.value) == ("optimal", optimum)
+    assert result.stats["lps"] > 0
+
+
+def test_compilation_is_announced_once(tmp_path, monkeypatch, caplog):
+    solve.warm_up()
+    monkeypatch.setattr(jit, "_cache_root", lambda: tmp_path)
+    monkeypatch.setattr(solve, "prepare", jit.prepare.__wrapped__)
+    with caplog.at_level(logging.INFO, "effset.jit"):
+        solve.prepare_kernels()
+        solve.prepare_kernels()
+    assert caplog.messages == [solve.NOTICE]
+
+
+def test_flows_and_the_other_commands_share_no_kernels():
+    code = "import effset, sys; effset.min_maximal_flow; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {f"effset.{name}" for name in jit.KERNEL_MODULES} & set(loaded)
+    assert not any(name.startswith("flow") for name in jit.KERNEL_MODULES)
