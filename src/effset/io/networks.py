@@ -130,17 +130,20 @@ def _read_dimacs(reader: _Reader) -> None:
 def _read_tntp(reader: _Reader) -> None:
     lines = (content for line in reader.lines() if (content := line.partition("~")[0].strip()))
     _read_metadata(reader, lines)
-    width = None
+    most, fewest = 0, _MAX_FIELDS + 1
     for line in lines:
         link, closed, rest = line.partition(";")
         words = link.split(maxsplit=_MAX_FIELDS)
         if len(words) < 3 or rest.strip():
             raise reader.error(f"found {shown(line)}; expected one link, as in 'TAIL HEAD CAPACITY ... ;'")
-        width = width or len(words)
-        if len(words) < width and not closed:
-            raise reader.error(f"this link has {len(words)} of {width} columns and no ';', so it is cut off")
-        if "\t" in link and not all(cell.strip() for cell in link.split("\t", 3)[:3]) and len(words) < width:
-            raise reader.error("the tail, head or capacity of this link is blank; fill it in")
+        if len(words) < most and not closed:
+            raise reader.error(f"this link has {len(words)} of {most} columns and no ';', so it is cut off")
+        cells = link.removesuffix("\t").split("\t", _MAX_FIELDS)  # blanks after the capacity shift nothing that is read
+        columns = max(len(words), len(cells) if all(map(str.strip, cells[:3])) else 0)
+        most, fewest = max(most, len(words)), min(fewest, columns)
+        if fewest < most:
+            which = "this link" if columns < most else "an earlier link"
+            raise reader.error(f"{which} has {fewest} of {most} columns, so its tail, head or capacity may be blank")
         reader.add_arc(*words[:3])
     reader.require_all_arcs()
 
