@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import lapack
 
 from effset.efficiency.region import Efficient, Region
 from effset.model.arrays import Array, Indices, Mask
@@ -68,7 +67,9 @@ class Graph:
             region.clock.check()
             if (sizes := np.abs(columns[:, place])).max(initial=0.0) > LEAST_PIVOT:
                 basic[variable], row, touched = True, sizes.argmax(), np.flatnonzero(sizes)
-                columns[touched, place:] -= np.outer(columns[touched, place] / columns[row, place], columns[row, place:])
+                columns[touched, place:] -= np.outer(
+                    columns[touched, place] / columns[row, place], columns[row, place:]
+                )
         return basic
 
 
@@ -143,18 +144,14 @@ class Vertex:
 
 def _factorise(kernel: Any) -> Callable[[Array, bool], Array]:
     """Return a function that solves with a square matrix, or with its transpose."""
-    if not kernel.shape[0]:
-        return lambda right, _: right
-    singular = Stop(Status.NUMERICAL_ERROR, "a pivot led to a singular basis")
-    if isinstance(kernel, np.ndarray):
-        factors, swaps, fault = lapack.dgetrf(kernel)
-        if fault:
-            raise singular
-        return lambda right, transposed: lapack.dgetrs(factors, swaps, right, transposed)[0]
-    from scipy.sparse.linalg import splu
-
     try:
-        lu = splu(kernel.tocsc())
-    except RuntimeError:
-        raise singular from None
-    return lambda right, transposed: lu.solve(right, "T" if transposed else "N")
+        if isinstance(kernel, np.ndarray) or not kernel.shape[0]:
+            # LAPACK's triangular solves wake their threads at any size, which costs far more than an inverse.
+            inverse = np.linalg.inv(kernel if isinstance(kernel, np.ndarray) else kernel.toarray())
+            return lambda right, transposed: (inverse.T if transposed else inverse) @ right
+        from scipy.sparse.linalg import splu
+
+        factors = splu(kernel.tocsc())
+    except (np.linalg.LinAlgError, RuntimeError):
+        raise Stop(Status.NUMERICAL_ERROR, "a pivot led to a singular basis") from None
+    return lambda right, transposed: factors.solve(right, "T" if transposed else "N")

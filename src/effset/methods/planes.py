@@ -7,7 +7,7 @@ import numpy as np
 from effset.methods.face.engine import FaceEngine
 from effset.methods.outer import Outer
 from effset.methods.search import Search
-from effset.model.arrays import Array
+from effset.model.arrays import Array, Mask
 
 DEPTH = 1e-3  # of the origin below the first outcome, relative to that outcome's terms
 RAY_FLOOR = 1e-3  # rounding in a ray's outcome is far below the tolerance that this gives its cut
@@ -35,6 +35,11 @@ class Faces:
             # A point that reaches the height loses at most the excess, so it is on each side with a far larger price.
             excess = (region.lp.objective - height) / (np.abs(region.lp.cost).max() or 1.0)
             sides = region.optimal_sides(max(SURELY_PRICED, excess / OFF_SIDE))
+        self.exhaust_sides(sides)
+
+    def exhaust_sides(self, sides: Mask) -> None:
+        """Do the same for the efficient points on which the marked sides are tight."""
+        search = self.search
         if (key := np.packbits(sides).tobytes()) not in self._searched:
             self._searched.add(key)
             search.clock.counts["faces"] += 1

@@ -36,9 +36,13 @@ class Walk:
             bound_distance(search, search.goal)  # not sooner, as its LPs would then cost more than the walk
         return vertex.x
 
+    def finish(self, tour: Tour) -> None:
+        while tour and not self.search.is_proved:
+            self.step(tour)
+
     def conclude(self) -> None:
         """Call when every vertex that matters has been visited."""
-        if self._undecided:
+        if self._undecided and not self.search.is_proved:
             raise UnsupportedError(
                 f"the efficient set is unbounded, and values of a {self.search.goal.shape} function cannot show whether "
                 "it keeps rising there; give the variables finite bounds, or use a Distance or a linear objective"

@@ -20,17 +20,22 @@ from effset.goals.goal import Shape
 from effset.methods.adjacent.minor import MinorCycle
 from effset.methods.adjacent.section import Sections
 from effset.methods.method import Method
-from effset.methods.search import Search
+from effset.methods.search import Search, log
 from effset.methods.walk import Walk
+from effset.model.status import Status, Stop
 
 
 def run(search: Search, shortcut: bool = False, convexity_cuts: bool = False) -> None:
     walk = Walk(search)
     sections = Sections(walk, shortcut, convexity_cuts)
-    if search.goal.shape == Shape.LINEAR:
-        _philip(walk, sections)
-    else:
-        _bolintineanu(walk, sections)
+    try:
+        (_philip if search.goal.shape == Shape.LINEAR else _bolintineanu)(walk, sections)
+    except Stop as stop:
+        if stop.status != Status.NUMERICAL_ERROR:
+            raise
+        log.info("going on without cuts: %s", stop.reason)  # a section can be worse conditioned than the region
+        walk.finish(_climb(walk))
+    walk.conclude()
 
 
 def _philip(walk: Walk, sections: Sections) -> None:
@@ -50,7 +55,6 @@ def _bolintineanu(walk: Walk, sections: Sections) -> None:
         turn = walk.steps + 1 + walk.steps + sections.steps - before
         while tour and walk.steps < turn and not search.is_proved:
             walk.step(tour)
-    walk.conclude()
 
 
 def _climb(walk: Walk) -> Tour:

@@ -15,6 +15,7 @@ from effset.model.arrays import Array
 MOST_VARIABLES = 10
 MOST_VERTICES = 5_000
 HALVINGS = 30
+SLANT = 1e-4  # a smaller entry of a normal would make the section all but parallel to a side
 FLOOR = 1e-3  # added to the terms of a cut, so that rounding near zero cannot put a vertex on the wrong side
 
 
@@ -73,4 +74,5 @@ class MinorCycle:
         normal = search.goal.gradient(outside)
         normal = normal if normal @ way > 0 else way
         normal = normal / np.abs(normal).max()
+        normal[np.abs(normal) < SLANT] = 0.0
         return normal, float(normal @ inside)

@@ -1,0 +1,162 @@
+"""Benson's nonadjacent vertex search (section 4 of the survey), for linear goals on a bounded region.
+
+(P^k) asks for a point x that beats the incumbent, and for weights λ under which none of the efficient vertices found so
+far is better than x. If there is none, the incumbent is optimal. If x is efficient, the best vertex of its face is the
+next incumbent, and if not, the best vertex for λ joins the list. Branch and bound solves (P^k) on boxes of weights and
+outcomes y = Cx, in which McCormick's envelopes stand for the products λᵢyᵢ.
+
+Filled in here: one tree serves every k, as a new vertex only adds a constraint, and each box's solution goes through
+Benson's steps at once. A box is halved in the product that its envelopes overrate most. The weights range over the whole
+simplex, with no M. Halving then ends only in the limit, and never excludes a point that is weakly efficient. So a box
+that is already small is split by the sides that block a way to improve its point, one of which every efficient point
+lies on.
+"""
+
+import heapq
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from effset.efficiency.region import Efficient
+from effset.goals.goal import Shape
+from effset.lp.gate import LP, OPTIMAL
+from effset.methods.method import Method
+from effset.methods.outer import outcome_box
+from effset.methods.search import Search
+from effset.model.arrays import Array, Indices, Mask
+
+OVERRATED = 1e-3  # a box is small if no product is overrated by this share of its outcome's range
+MOST_HALVINGS = 8  # or after this many, as its volume matters little where there are many criteria
+LEAST_RANGE = 1e-3  # of an outcome, beside its size; a smaller one is not scaled up in full
+GIVE = 1e-8  # on each envelope, lest rounding exclude an efficient point
+BETTER = 1e-7  # a vertex joins the list if it gains this much, in ranges
+
+
+class Box(NamedTuple):
+    """Bounds on the weights, in row 0, and on the outcomes, in row 1; and sides that are tight."""
+
+    low: Array
+    high: Array
+    face: Mask
+    halvings: int
+
+
+def run(search: Search) -> None:
+    search.offer_projection(search.relax())
+    if search.is_proved:
+        return
+    program, order = _Program(search), count()
+    boxes = [(-search.bound, next(order), program.root)]
+    while boxes and -boxes[0][0] > search.target:
+        search.tighten(-boxes[0][0])
+        bound, parts = program.divide(heapq.heappop(boxes)[-1])
+        for part in parts:
+            heapq.heappush(boxes, (-bound, -next(order), part))
+
+
+class _Program:
+    """(P^k), with each outcome measured from its least value in units of its range."""
+
+    def __init__(self, search: Search) -> None:
+        self.search, form = search, search.form
+        least, most = outcome_box(search.region)
+        self.ranges = np.maximum(most - least, LEAST_RANGE * np.maximum(1.0, np.abs(most)))
+        self.criteria, self.least = form.criteria / self.ranges[:, None], least / self.ranges
+        self.outcomes = self._outcome(search.region.first.x)[None]
+        high = np.vstack([np.ones(form.p), (most - least) / self.ranges])
+        self.root = Box(np.zeros((2, form.p)), high, np.zeros(len(form.sides), dtype=bool), 0)
+        rows = [[form.matrix, None], [sparse.csr_array(self.criteria), -sparse.eye_array(form.p)]]
+        self._fixed = sparse.hstack([sparse.block_array(rows), sparse.csr_array((form.m + form.p, 2 * form.p))]).tocsr()
+        if search.region.lp.tableau is not None:
+            self._fixed = self._fixed.toarray()
+
+    def divide(self, box: Box) -> tuple[float, list[Box]]:
+        """Return a bound for the box, and its parts: none if it is fathomed, and itself if (P^k) has changed."""
+        search, n = self.search, self.search.form.n
+        search.clock.counts["nodes"] += 1
+        lp = self._relax(box)
+        if lp.solve() != OPTIMAL or lp.objective <= search.target:
+            return search.target, []
+        x, (outcomes, weights, products) = lp.x[:n], lp.x[n:].reshape(3, -1)
+        if (certificate := search.region.certify(x)) is not None:
+            search.accept(Efficient(x, certificate))
+            search.offer_face(certificate)
+            self._learn(x if search.incumbent is None else search.incumbent.x)
+            return search.target, []
+        if self._find_vertex(weights.clip(0.0)):
+            return lp.objective, [box]
+        errors = products - weights * outcomes
+        if box.halvings < MOST_HALVINGS and errors.max() > OVERRATED:
+            return lp.objective, _halves(box, int(errors.argmax()))
+        each = np.arange(len(box.face))
+        sides = [side for side in self._blocking_sides(x) if not box.face[side ^ 1]]
+        return lp.objective, [box._replace(face=box.face | (each == side)) for side in sides]
+
+    def _relax(self, box: Box) -> LP:
+        """Return the LP in x, the outcomes y, the weights λ and their products w: (4.6) to (4.8), for a maximum."""
+        form, (low, high, face, _) = self.search.form, box
+        p, eye, k = form.p, np.eye(form.p), len(self.outcomes)
+        rows = np.zeros((2 * p + k + 1, form.n + 3 * p))
+        rows[: 2 * p, form.n :] = np.block([[eye * high[0], eye * low[1], -eye], [eye * low[0], eye * high[1], -eye]])
+        rows[2 * p : -1, form.n + p :] = np.hstack([-self.outcomes, np.ones((k, p))])
+        rows[-1, form.n + p : -p] = 1.0
+        floors = np.concatenate([high[0] * low[1], low[0] * high[1], np.zeros(k)]) - GIVE
+        (lower, upper), free = form.face(face), np.full(p, np.inf)
+        lower = np.concatenate(
+            [lower[: form.n], low[1] - GIVE, low[0], -free, lower[form.n :], self.least, floors, [1]]
+        )
+        upper = np.concatenate(
+            [upper[: form.n], high[1] + GIVE, high[0], free, upper[form.n :], self.least, floors + np.inf, [1]]
+        )
+        matrix = sparse.vstack([self._fixed, rows]) if sparse.issparse(self._fixed) else np.vstack([self._fixed, rows])
+        lp = LP(matrix, lower, upper, self.search.clock)
+        lp.cost[: form.n] = self.search.goal.slope
+        return lp
+
+    def _outcome(self, x: Array) -> Array:
+        return self.criteria @ x - self.least
+
+    def _learn(self, x: Array) -> None:
+        self.outcomes = np.vstack([self.outcomes, self._outcome(x)])
+        search = self.search
+        search.iterate("vertex %d: the best is %.10g", len(self.outcomes), search.goal.to_user(search.value))
+
+    def _find_vertex(self, weights: Array) -> bool:
+        """Step ⟨k5⟩: list an efficient optimum for the weights, if it beats the vertices so far."""
+        region = self.search.region
+        x = region.best_for(weights / self.ranges)
+        if x is None or weights @ self._outcome(x) <= (self.outcomes @ weights).max() + BETTER:
+            return False
+        point = region.efficient_from(x, weights / self.ranges)
+        self.search.offer(*point)
+        self._learn(point.x)
+        return True
+
+    def _blocking_sides(self, x: Array) -> Indices:
+        """Return few sides, none tight at the dominated point x, of which every efficient point lies on one."""
+        form, support = self.search.form, self.search.region.support
+        sides, tight = np.isfinite(form.sides), form.tight(x)
+        allowance = np.where(tight, np.inf, 1 / np.maximum(form.slacks(x), OVERRATED))
+        support.lp.lower[support.slots], support.lp.upper[support.slots] = -allowance[::2], allowance[1::2]
+        if support.lp.solve() == OPTIMAL:
+            moves = support.lp.reduced[support.slots]
+            blocking = np.column_stack([moves < 0, moves > 0]).ravel() & sides & ~tight
+            if support.weights(sides & ~blocking) is None:
+                return np.flatnonzero(blocking)
+        return np.flatnonzero(sides & ~tight)
+
+
+def _halves(box: Box, i: int) -> list[Box]:
+    """Halve the longer of the i-th weight's and outcome's intervals, and keep what can have weights that sum to 1."""
+    row = int((box.high - box.low)[:, i].argmax())
+    halves = [Box(box.low.copy(), box.high.copy(), box.face, box.halvings + 1) for _ in range(2)]
+    halves[0].high[row, i] = halves[1].low[row, i] = (box.low[row, i] + box.high[row, i]) / 2
+    for low, high, *_ in halves:
+        high[0] = np.minimum(high[0], 1 - low[0].sum() + low[0])
+        low[0] = np.maximum(low[0], 1 - high[0].sum() + high[0])
+    return [half for half in halves if (half.low <= half.high).all()]
+
+
+METHOD = Method("nonadjacent", frozenset({Shape.LINEAR}), run)
