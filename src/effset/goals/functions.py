@@ -19,7 +19,7 @@ STEPS_PER_NUDGE = 200
 SLOPE_ERROR = 3e-8  # a numerical slope may be wrong by this share of the function's size over a coordinate's size
 SMOOTH = 0.03  # or, beside an edge where it changes fast, by this share of that change
 STEEPEST = 1e10  # an LP would lose the height of a steeper tangent
-TOUCHES = 1e-8
+TOUCHES = 5e-8  # a tangent may pass above the function by this share of its value
 SMALLEST = 1e-6  # the least unit of a function, relative to its value
 
 

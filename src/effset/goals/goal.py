@@ -102,6 +102,7 @@ def unit_of(coefficients: Array) -> float:
 
 
 def tangent_cut(x: Array, value: float, gradient: Array) -> Cuts:
-    """Return t ≤ value + gradient·(· − x)."""
-    size = max(1.0, np.abs(gradient).max() / TANGENT_RANGE)
+    """Return t ≤ value + gradient·(· − x). A flat cut is scaled up, lest the LP's tolerance hide it near an optimum."""
+    steepest = np.abs(gradient).max()
+    size = max(min(steepest, 1.0), FINEST, steepest / TANGENT_RANGE)
     return Cuts(sparse.csr_array(np.append(-gradient, 1.0)[None] / size), np.array([(value - gradient @ x) / size]))
