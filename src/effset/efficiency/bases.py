@@ -52,14 +52,16 @@ class Graph:
         self.nudges = (outwards * basic[:, None]).ravel() * self.movable
 
     def _first_basis(self, on_bound: Mask, weights: Array) -> Mask:
-        """Mark m basic variables, none of which has a price. Those inside their bounds go first, and fixed ones last."""
+        """Mark m basic variables, none of which has a price. Those inside their bounds go first, fixed ones last."""
         form, region, n = self.form, self.region, self.form.n
         if region.best_for(weights) is None:
             raise Stop(Status.NUMERICAL_ERROR, "a weighted sum that has an optimum was reported unbounded")
-        prices = np.abs(region.lp.reduced) * on_bound
-        order = np.lexsort((~self.movable[::2], on_bound, prices))
+        order = np.lexsort((~self.movable[::2], on_bound))
         basic, rows = np.append(np.zeros(n, dtype=bool), ~on_bound[n:]), np.flatnonzero(on_bound[n:])
-        order = order[~basic[order]]
+        order = order[(~basic & ((region.lp.reduced == 0) | ~on_bound))[order]]
+        if len(order) == len(rows):
+            basic[order] = True
+            return basic
         if len(rows) * len(order) > LARGEST_KERNEL:
             raise MemoryError
         columns = sparse.hstack([form.matrix, sparse.eye_array(form.m)], format="csr")[rows][:, order].toarray()
@@ -152,6 +154,6 @@ def _factorise(kernel: Any) -> Callable[[Array, bool], Array]:
         from scipy.sparse.linalg import splu
 
         factors = splu(kernel.tocsc())
-    except (np.linalg.LinAlgError, RuntimeError):
+    except (ValueError, RuntimeError):
         raise Stop(Status.NUMERICAL_ERROR, "a pivot led to a singular basis") from None
     return lambda right, transposed: factors.solve(right, "T" if transposed else "N")

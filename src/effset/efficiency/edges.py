@@ -5,7 +5,7 @@ In case of doubt an edge counts as efficient. One too many costs a visit; one to
 
 import heapq
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from effset.model.status import Status, Stop
 
 DOUBT = 1e-8  # a weighted gain of this share of the edge's largest gain may be zero
 LEAST_GAIN = 1e-2  # smaller gains are not scaled up in full, as that would turn rounding into a constraint
+AT_ONCE = 200_000  # entries in the directions of the edges that are followed together
 
 
 class Weights:
@@ -88,13 +89,11 @@ class Tour:
 
     def visit(self) -> tuple[Vertex, list[Array]]:
         """Return the next vertex, and the rays that start there."""
-        self.graph.region.clock.check()
+        clock = self.graph.region.clock
+        clock.check()
         vertex, rays = Vertex(self.graph, heapq.heappop(self._waiting)[-1]), []
-        weights = Weights(vertex) if self.face is None else None
-        edges = self._edges(vertex, weights)
-        for edge, basis, direction, step in zip(edges.tolist(), *vertex.pivots(vertex.exits[edges]), strict=True):
-            if basis in self._seen or (weights and not weights.admit(edge)):
-                continue
+        for basis, direction, step in self._new_edges(vertex):
+            clock.check()
             if basis is None:
                 rays.append(direction)
                 continue
@@ -103,10 +102,21 @@ class Tour:
                 heapq.heappush(self._waiting, (-rank, -len(self._seen), basis))
         return vertex, rays
 
-    def _edges(self, vertex: Vertex, weights: Weights | None) -> Indices:
-        if self.face is not None:
-            return np.flatnonzero(~self.face[vertex.exits])
-        edges = weights.candidates() if weights else None
-        if edges is None and len(self._seen) == 1:
-            raise Stop(Status.NUMERICAL_ERROR, "no weights were found for the basis of an efficient point")
-        return np.zeros(0, dtype=np.int64) if edges is None else edges
+    def _new_edges(self, vertex: Vertex) -> Iterator[tuple[int | None, Array, float]]:
+        """Yield the edges to follow. One that leads to a known basis is not worth a test."""
+        weights, edges = None, None
+        if self.face is None:
+            weights = Weights(vertex)
+            edges = weights.candidates()
+        else:
+            edges = np.flatnonzero(~self.face[vertex.exits])
+        if edges is None:
+            if len(self._seen) == 1:
+                raise Stop(Status.NUMERICAL_ERROR, "no weights were found for the basis of an efficient point")
+            return
+        count = 1 + AT_ONCE // len(self.graph.sides)
+        for part in (edges[start : start + count] for start in range(0, len(edges), count)):
+            self.graph.region.clock.check()
+            for edge, basis, direction, step in zip(part.tolist(), *vertex.pivots(vertex.exits[part]), strict=True):
+                if basis not in self._seen and (weights is None or weights.admit(edge)):
+                    yield basis, direction, step

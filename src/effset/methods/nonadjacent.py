@@ -6,13 +6,14 @@ next incumbent, and if not, the best vertex for λ joins the list. Branch and bo
 outcomes y = Cx, in which McCormick's envelopes stand for the products λᵢyᵢ.
 
 Filled in here: one tree serves every k, as a new vertex only adds a constraint, and each box's solution goes through
-Benson's steps at once. A box is halved in the product that its envelopes overrate most. The weights range over the whole
-simplex, with no M. Halving then ends only in the limit, and never excludes a point that is weakly efficient. So a box
-that is already small is split by the sides that block a way to improve its point, one of which every efficient point
-lies on.
+Benson's steps at once. A box is halved in the product that its envelopes overrate most. The weights range over the
+whole simplex, with no M. Halving then ends only in the limit, and never excludes a point that is weakly efficient. So
+a box that is already small is split by the sides that block a way to improve its point: every efficient point lies on
+one of them.
 """
 
 import heapq
+from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
 
@@ -27,19 +28,21 @@ from effset.methods.outer import outcome_box
 from effset.methods.search import Search
 from effset.model.arrays import Array, Indices, Mask
 
-OVERRATED = 1e-3  # a box is small if no product is overrated by this share of its outcome's range
-MOST_HALVINGS = 8  # or after this many, as its volume matters little where there are many criteria
+OVERRATED = 1e-2  # a box is small if no product is overrated by this share of its outcome's range
+MOST_HALVINGS = 12  # or after this many, as its volume matters little where there are many criteria
 LEAST_RANGE = 1e-3  # of an outcome, beside its size; a smaller one is not scaled up in full
 GIVE = 1e-8  # on each envelope, lest rounding exclude an efficient point
 BETTER = 1e-7  # a vertex joins the list if it gains this much, in ranges
+LEAST_SLACK = 1e-3  # a nearer side would put too large a bound into the LP that picks the sides
 
 
 class Box(NamedTuple):
-    """Bounds on the weights, in row 0, and on the outcomes, in row 1; and sides that are tight."""
+    """Bounds on the weights, in row 0, and on the outcomes, in row 1; and sides that are tight, or `barred` from it."""
 
     low: Array
     high: Array
     face: Mask
+    barred: Mask
     halvings: int
 
 
@@ -66,7 +69,8 @@ class _Program:
         self.criteria, self.least = form.criteria / self.ranges[:, None], least / self.ranges
         self.outcomes = self._outcome(search.region.first.x)[None]
         high = np.vstack([np.ones(form.p), (most - least) / self.ranges])
-        self.root = Box(np.zeros((2, form.p)), high, np.zeros(len(form.sides), dtype=bool), 0)
+        none = np.zeros(len(form.sides), dtype=bool)
+        self.root = Box(np.zeros((2, form.p)), high, none, none, 0)
         rows = [[form.matrix, None], [sparse.csr_array(self.criteria), -sparse.eye_array(form.p)]]
         self._fixed = sparse.hstack([sparse.block_array(rows), sparse.csr_array((form.m + form.p, 2 * form.p))]).tocsr()
         if search.region.lp.tableau is not None:
@@ -90,13 +94,11 @@ class _Program:
         errors = products - weights * outcomes
         if box.halvings < MOST_HALVINGS and errors.max() > OVERRATED:
             return lp.objective, _halves(box, int(errors.argmax()))
-        each = np.arange(len(box.face))
-        sides = [side for side in self._blocking_sides(x) if not box.face[side ^ 1]]
-        return lp.objective, [box._replace(face=box.face | (each == side)) for side in sides]
+        return lp.objective, list(_facets(box, self._blocking_sides(x, box.barred)))
 
     def _relax(self, box: Box) -> LP:
         """Return the LP in x, the outcomes y, the weights λ and their products w: (4.6) to (4.8), for a maximum."""
-        form, (low, high, face, _) = self.search.form, box
+        form, (low, high, face, *_) = self.search.form, box
         p, eye, k = form.p, np.eye(form.p), len(self.outcomes)
         rows = np.zeros((2 * p + k + 1, form.n + 3 * p))
         rows[: 2 * p, form.n :] = np.block([[eye * high[0], eye * low[1], -eye], [eye * low[0], eye * high[1], -eye]])
@@ -134,11 +136,11 @@ class _Program:
         self._learn(point.x)
         return True
 
-    def _blocking_sides(self, x: Array) -> Indices:
+    def _blocking_sides(self, x: Array, barred: Mask) -> Indices:
         """Return few sides, none tight at the dominated point x, of which every efficient point lies on one."""
         form, support = self.search.form, self.search.region.support
         sides, tight = np.isfinite(form.sides), form.tight(x)
-        allowance = np.where(tight, np.inf, 1 / np.maximum(form.slacks(x), OVERRATED))
+        allowance = np.where(tight, np.inf, ~barred / np.maximum(form.slacks(x), LEAST_SLACK))
         support.lp.lower[support.slots], support.lp.upper[support.slots] = -allowance[::2], allowance[1::2]
         if support.lp.solve() == OPTIMAL:
             moves = support.lp.reduced[support.slots]
@@ -151,12 +153,21 @@ class _Program:
 def _halves(box: Box, i: int) -> list[Box]:
     """Halve the longer of the i-th weight's and outcome's intervals, and keep what can have weights that sum to 1."""
     row = int((box.high - box.low)[:, i].argmax())
-    halves = [Box(box.low.copy(), box.high.copy(), box.face, box.halvings + 1) for _ in range(2)]
+    halves = [Box(box.low.copy(), box.high.copy(), box.face, box.barred, box.halvings + 1) for _ in range(2)]
     halves[0].high[row, i] = halves[1].low[row, i] = (box.low[row, i] + box.high[row, i]) / 2
     for low, high, *_ in halves:
         high[0] = np.minimum(high[0], 1 - low[0].sum() + low[0])
         low[0] = np.maximum(low[0], 1 - high[0].sum() + high[0])
     return [half for half in halves if (half.low <= half.high).all()]
+
+
+def _facets(box: Box, sides: Indices) -> Iterator[Box]:
+    """Yield a part for each side, which holds the points that lie on it and on none of those before it."""
+    for side in sides:
+        if not (box.barred[side] or box.face[side ^ 1]):
+            marked = np.arange(len(box.face)) == side
+            yield box._replace(face=box.face | marked)
+            box = box._replace(barred=box.barred | marked)
 
 
 METHOD = Method("nonadjacent", frozenset({Shape.LINEAR}), run)

@@ -25,10 +25,11 @@ class Walk:
         self._undecided = False
 
     def step(self, tour: Tour) -> Array:
-        """Visit one vertex, and return it."""
-        search, (vertex, rays) = self.search, tour.visit()
+        """Visit one vertex of a tour that ranks by the goal, and return it."""
+        search, value, (vertex, rays) = self.search, tour.top, tour.visit()
         self.steps += 1
-        search.offer(vertex.x)
+        if value > search.value:
+            search.offer(vertex.x)
         for ray in rays:
             self._follow(vertex.x, ray * max(1.0, np.abs(vertex.x).max()) / np.abs(ray).max())
         search.iterate("vertex %d: the best is %.10g", self.steps, search.goal.to_user(search.value))
@@ -44,8 +45,8 @@ class Walk:
         """Call when every vertex that matters has been visited."""
         if self._undecided and not self.search.is_proved:
             raise UnsupportedError(
-                f"the efficient set is unbounded, and values of a {self.search.goal.shape} function cannot show whether "
-                "it keeps rising there; give the variables finite bounds, or use a Distance or a linear objective"
+                f"the efficient set is unbounded, and values of a {self.search.goal.shape} function cannot show "
+                "whether it rises further out; give the variables finite bounds, or use a Distance"
             )
 
     def _follow(self, x: Array, ray: Array) -> None:
@@ -62,9 +63,9 @@ class Walk:
             return bool(goal.slope @ ray > CANCELLED * (np.abs(goal.slope) @ np.abs(ray)))
         if isinstance(goal, DistanceGoal):
             return _moves(goal.matrix, ray)
-        if isinstance(goal, FunctionGoal) and goal.objective.space == "outcomes":
-            if not _moves(self.search.form.criteria, ray):
-                return False
+        of_outcomes = isinstance(goal, FunctionGoal) and goal.objective.space == "outcomes"
+        if of_outcomes and not _moves(self.search.form.criteria, ray):
+            return False
         last = goal.value(x)
         for reach in REACHES if goal.shape == Shape.CONVEX else ():  # a convex function that rises once goes on rising
             value = goal.value(x + reach * ray)

@@ -64,7 +64,7 @@ class MinorCycle:
         self.is_possible = 0 < len(polytope.polyhedron.alive) <= MOST_VERTICES
 
     def _support(self, top: Array) -> tuple[Array, float]:
-        """Return the hyperplane that supports the target's level set where the way from the incumbent to `top` leaves it."""
+        """Return the tangent of the target's level set, where the way from the incumbent to `top` leaves that."""
         search = self.search
         assert search.incumbent is not None
         inside, outside, way = search.incumbent.x, top, top - search.incumbent.x

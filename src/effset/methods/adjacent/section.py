@@ -75,7 +75,9 @@ class Sections:
         except Stop as stop:
             if stop.status == Status.INFEASIBLE:
                 return
-            raise self.search.give_up("a section has no optimum") if stop.status == Status.NO_EFFICIENT_POINT else stop
+            if stop.status == Status.NO_EFFICIENT_POINT:
+                raise self.search.give_up("a section of the region was reported to have no efficient point") from None
+            raise
         tour = Tour(Graph(region, first), lambda _: 0.0)
         while tour:
             self.steps += 1
