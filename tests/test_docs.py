@@ -1,9 +1,11 @@
-"""Runs the Python blocks and `effset` commands of the README and the tutorial, in order, beside a copy of examples/.
+"""Runs the Python blocks and `effset` commands of the README and the manual, in order, beside a copy of examples/.
 
 A command must exit with 0, or with N if it ends in `# exit status N`. Output is shown in a `text` block right after the
 code, or below `$ effset` in a `console` block. Each shown line must have been printed, where `...` stands for anything.
 """
 
+import dataclasses
+import inspect
 import re
 import shlex
 import shutil
@@ -12,6 +14,7 @@ from pathlib import Path
 import pytest
 import typer
 
+import effset
 from effset.cli import app, main
 
 ROOT = Path(__file__).parent.parent
@@ -35,7 +38,7 @@ def assert_printed(shown, printed):
             assert re.search(pattern, " ".join(printed.split())), f"{line!r} is not in:\n{printed}"
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/python.md", "docs/modelling.md"])
 def test_the_code_runs_and_prints_what_is_shown(page, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
@@ -57,3 +60,11 @@ def test_the_reference_names_every_command_and_option():
     for name, command in typer.main.get_command(app).commands.items():
         options = [word for parameter in command.params for word in parameter.opts if word.startswith("--")]
         assert [word for word in [f"effset {name}", *options] if word not in manual] == []
+
+
+def test_the_python_reference_names_everything_public():
+    words = set(re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", (ROOT / "docs/python.md").read_text("utf-8")))))
+    public = [getattr(effset, name) for name in effset.__all__]
+    fields = {field.name for kind in public if dataclasses.is_dataclass(kind) for field in dataclasses.fields(kind)}
+    options = {name for one in public if inspect.isfunction(one) for name in inspect.signature(one).parameters}
+    assert {*effset.__all__, *effset.Status, *fields, *options} - words == set()

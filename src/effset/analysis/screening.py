@@ -26,7 +26,7 @@ def screen(call: Call) -> None:
     floors = {}
     for task in call.tasks:
         floor, ceiling = _limits(task.search)
-        task.search.tighten(ceiling)
+        task.search.bound = min(task.search.bound, ceiling)
         if floor > -np.inf:
             floors[task] = floor
     resting: list[Task] = []

@@ -8,7 +8,7 @@ from typing import Any
 from rich.console import RenderableType
 
 import effset
-from effset.cli import layout, sheets
+from effset.cli import layout, live, sheets
 from effset.cli.process import emit, tell
 from effset.io import records
 from effset.io.text import write_atomically
@@ -49,9 +49,10 @@ class Answer:
             if self.output:
                 self._save(result, question, self.output)
         if self.report:
-            effset.write_report(
-                self.problem, result, self.report, goal=goal, weak=question.weak, time_limit=self.report_time
-            )
+            with live.watching(False, "drawing the report"):
+                effset.write_report(
+                    self.problem, result, self.report, goal=goal, weak=question.weak, time_limit=self.report_time
+                )
             tell(f"Wrote {self.report}.")
 
     def _print(self, result: Any, summary: Summary) -> None:

@@ -15,6 +15,7 @@ from effset.report.surface import faces
 
 RAY_LENGTH = 0.35  # of the picture
 MANY_VERTICES = 60
+CAMERA = {"eye": {"x": 1.8, "y": 1.25, "z": 0.7}, "center": {"z": -0.16}}  # from the side of the ideal point
 
 
 def curve(scene: Scene, front: FrontResult) -> Figure:
@@ -36,15 +37,14 @@ def surface(scene: Scene, front: FrontResult) -> Figure:
         traces.append(_lines(vertices[edges], "edges", width=3 if len(vertices) < MANY_VERTICES else 1.5))
         traces[-1]["showlegend"] = False
         if len(triangles):
-            mesh = {"type": "mesh3d", "color": "#7fb0e3", "opacity": 0.7, "flatshading": True, "hoverinfo": "skip"}
-            mesh["lighting"] = {"ambient": 0.75, "diffuse": 0.45, "specular": 0, "facenormalsepsilon": 0}
+            mesh = {"type": "mesh3d", "color": "#8fbdee", "opacity": 0.8, "flatshading": True, "hoverinfo": "skip"}
+            mesh["lighting"] = {"ambient": 0.85, "diffuse": 0.3, "specular": 0, "facenormalsepsilon": 0}
             traces.append(mesh | _coordinates(vertices) | dict(zip("ijk", triangles.T.tolist(), strict=True)))
     axis = {"gridcolor": "#cfd6de", "zeroline": False, "showspikes": False, "nticks": 5, "tickfont": {"size": 11}}
-    axis |= {"showbackground": True, "backgroundcolor": "#f4f6f8"}
-    titles = _titles(scene, style.spatial_text)
-    axes = {f"{c}axis": {**axis, "title": {"text": title}} for c, title in zip("xyz", titles, strict=True)}
-    eye = dict(zip("xyz", (sign * [1.75, 1.15, 0.75]).tolist(), strict=True))  # from the side of the ideal point
-    view = {**axes, "aspectmode": "cube", "camera": {"eye": eye, "center": {"z": -0.12}}}
+    axis |= {"tickangle": 0, "showbackground": True, "backgroundcolor": "#f4f6f8"}
+    view: Trace = {"aspectmode": "cube", "camera": CAMERA}
+    for c, title, sense in zip("xyz", _titles(scene, style.spatial_text), scene.problem.sense, strict=True):
+        view[f"{c}axis"] = {**axis, "title": {"text": title}, "autorange": True if sense == "max" else "reversed"}
     figure = style.figure(traces + _landmarks(scene, 8), 580, scene=view, margin={"l": 0, "r": 0, "t": 30, "b": 0})
     return figure.update_layout(legend_itemsizing="constant")
 

@@ -72,7 +72,9 @@ def _front(scene: Scene, drawn: dict[str, Figure]) -> Iterator[str]:
     if front and len(front.directions):
         parts.append(_paragraph(f"It continues without end in {count(len(front.directions), 'direction')}."))
     if "front" in drawn:
-        words = "The outcomes of the efficient plans. " + ("Drag to turn the picture." if p == 3 else "")
+        words = "The outcomes of the efficient plans. " + (
+            "Better is up and towards you. Drag to turn the picture." if p == 3 else ""
+        )
         parts.append(_figure(drawn["front"], words))
     if "profiles" in drawn:
         words = "Each line is one efficient plan, and higher is better. Lines that cross show a trade-off."

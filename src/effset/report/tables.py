@@ -79,10 +79,9 @@ def extremes(problem: Problem, result: NadirResult) -> Table:
         for value, bound, proved, sense in zip(nadir, bounds, result.proved, problem.sense, strict=True)
     ]
     columns: dict[str, Array | list[str]] = {"best (ideal)": ideal, "worst (nadir)": worst}
-    if not result.proved.all():
-        columns["proved"] = ["yes" if proved else "no" for proved in result.proved]
     columns["payoff table"] = estimate
     miss = payoff_miss(problem, result)
     if (miss > 0).any():
-        columns["range missed"] = ["endless" if np.isinf(s) else percent(s) if s > 0 else "" for s in miss]
-    return by_criterion(problem, columns)
+        columns["missed"] = ["endless" if np.isinf(s) else percent(s) if s > 0 else "" for s in miss]
+    note = "" if result.proved.all() else "A single number for the worst value is proved; the others are limits on it."
+    return by_criterion(problem, columns, note)

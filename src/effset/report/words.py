@@ -6,6 +6,7 @@ import unicodedata
 from effset.model.status import Status
 
 MAX_LABEL = 60
+DIGITS, FEWER_DIGITS = 7, 5
 
 ENDINGS = {
     Status.OPTIMAL: "This is proved.",
@@ -32,7 +33,7 @@ def label(name: str, length: int = MAX_LABEL) -> str:
     return text if len(text) <= length else f"{text[:half]}...{text[-half:]}"
 
 
-def number(value: float | None, digits: int = 7) -> str:
+def number(value: float | None, digits: int = DIGITS) -> str:
     if value is None or math.isnan(value):
         return "unknown"
     if math.isinf(value):
@@ -50,7 +51,8 @@ def interval(low: float | None, high: float | None) -> str:
     if number(low) == number(high):
         return number(low)
     if all(known):
-        return f"{number(low)} to {number(high)}"
+        digits = FEWER_DIGITS if number(low, FEWER_DIGITS) != number(high, FEWER_DIGITS) else DIGITS
+        return f"{number(low, digits)} to {number(high, digits)}"
     return f"at least {number(low)}" if known[0] else f"at most {number(high)}" if known[1] else "unknown"
 
 
