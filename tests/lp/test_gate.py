@@ -5,7 +5,7 @@ from scipy.optimize import linprog
 
 from effset.lp import gate
 from effset.lp.gate import INFEASIBLE, LP, OPTIMAL, TROUBLE, UNBOUNDED
-from effset.lp.simplex import tableau_penalties
+from effset.lp.penalties import basis_penalty, weigh_prices
 from effset.model.clock import Clock
 from effset.model.status import Stop
 
@@ -25,9 +25,10 @@ def reference(lp, matrix):
     return (OPTIMAL, -best.fun) if best.status == 0 else (UNBOUNDED, None)
 
 
-@pytest.mark.parametrize("compiled", [True, False])
+@pytest.mark.parametrize(("compiled", "dense"), [(True, 0.0), (True, 2.0), (False, 0.0)])
 @pytest.mark.parametrize("seed", range(12))
-def test_warm_solves_agree_with_scipy(seed, compiled):
+def test_warm_solves_agree_with_scipy(seed, compiled, dense, monkeypatch):
+    monkeypatch.setattr(gate, "DENSE", dense)
     random = np.random.default_rng(seed)
     m, n = random.integers(1, 25, 2)
     matrix = random.integers(-2, 3, (m, n)) * (random.random((m, n)) < 0.6) * 1.0
@@ -66,38 +67,39 @@ def packing(seed, m=8, n=12):
 @pytest.mark.parametrize("seed", range(3))
 def test_penalties_never_exceed_the_true_loss(seed):
     lp = packing(seed)
-    best, losses = lp.objective, np.zeros(2 * len(lp.lower))
-    tableau_penalties(lp.tableau, losses)
+    weigh_prices(lp.basis)
+    best, losses = lp.objective, np.array([basis_penalty(lp.basis, k, 0) for k in range(lp.n)])
     assert losses.max() > 0
     for k in range(lp.n):
         lp.upper[k] = 0
         lp.solve()
-        assert losses[2 * k] <= best - lp.objective + 1e-9
+        assert losses[k] <= best - lp.objective + 1e-9
         lp.upper[k] = 1
 
 
-def test_a_damaged_tableau_is_noticed_and_rebuilt():
+def test_a_damaged_basis_is_noticed_and_rebuilt():
     lp = packing(0)
     best = lp.objective
-    lp.tableau.table[:] *= 1.01
+    lp.basis.primal.inverse.data[:] *= 1.3
+    lp.basis.dual.inverse.data[:] *= 0.6
     lp.maximize(lp.cost[::-1].copy())
     lp.maximize(lp.cost[::-1].copy())
     assert lp.objective == pytest.approx(best, abs=1e-12)
 
 
-def test_highs_takes_over_when_the_tableau_fails(monkeypatch):
+def test_highs_takes_over_when_the_basis_fails(monkeypatch):
     lp = packing(1)
     best = lp.objective
-    monkeypatch.setattr(gate, "solve_tableau", lambda _: TROUBLE)
+    monkeypatch.setattr(gate, "solve_basis", lambda _: TROUBLE)
     for _ in range(10):
         assert lp.solve() == OPTIMAL and lp.objective == pytest.approx(best)
-    assert lp.tableau is None
+    assert lp.basis is None
 
 
 def test_a_large_sparse_lp_is_never_made_dense():
     n = 20_000
     lp = LP(sparse.eye_array(n, format="csr"), np.zeros(2 * n), np.ones(2 * n), Clock())
-    assert lp.tableau is None and lp.maximize(np.ones(n)) == OPTIMAL and lp.objective == n
+    assert lp.basis is None and lp.maximize(np.ones(n)) == OPTIMAL and lp.objective == n
 
 
 def test_the_deadline_stops_a_solve():

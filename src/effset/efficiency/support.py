@@ -9,6 +9,7 @@ from effset.model.clock import Clock
 from effset.model.standard import Form
 
 DENSE = 100_000  # for fewer entries, dense arrays are quicker to assemble
+DUST = 1e-13  # a smaller share of weight is rounding, and on an unbounded criterion would spoil the certificate
 
 
 class Support:
@@ -29,7 +30,8 @@ class Support:
             matrix = np.hstack([weighing, -form.matrix.toarray().T])
         else:
             matrix = sparse.hstack([sparse.csr_array(weighing), -form.matrix.T], format="csr")
-        self.form, self.lp = form, LP(matrix, np.zeros(1 + p + m + n), np.zeros(1 + p + m + n), clock)
+        self.form, self.weak = form, weak
+        self.lp = LP(matrix, np.zeros(1 + p + m + n), np.zeros(1 + p + m + n), clock)
         self.slots = 1 + p + np.concatenate([m + np.arange(n), np.arange(m)])
         self.lp.upper[weak : 1 + p] = np.inf
         self.lp.cost[slice(1, 1 + p) if weak else 0] = 1.0
@@ -41,5 +43,6 @@ class Support:
         return self.ray_weights() if self.lp.solve() == UNBOUNDED else None
 
     def ray_weights(self) -> Array:
-        ray = self.lp.ray[: 1 + self.form.p].clip(0.0)
+        ray = self.lp.ray[: 1 + self.form.p]
+        ray = np.where(ray > DUST * ray.max(), ray, 0.0) if self.weak else ray.clip(0.0)
         return (ray[0] + ray[1:]) / (ray[0] + ray[1:]).sum()

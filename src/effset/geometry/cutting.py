@@ -19,11 +19,11 @@ from effset.geometry.incidence import (
     append,
     facets_of,
     find_candidates,
-    holds,
     is_alive,
     join,
     keep_neighbours,
 )
+from effset.geometry.links import link_facet, recall_neighbours, relink
 from effset.jit import lean_kernel
 from effset.model.arrays import Array
 
@@ -58,7 +58,9 @@ def cut(cone: Cone, normal: Array, floor: float, first: int) -> int:
         if counts[WORK] > pause:
             return PAUSED
         doomed = cone.doomed[counts[HEAD]]
-        count = keep_neighbours(cone, doomed, find_candidates(cone, doomed))
+        count = recall_neighbours(cone, doomed)
+        if count < 0:
+            count = keep_neighbours(cone, doomed, find_candidates(cone, doomed))
         if count < 0 or counts[EDGES] + count > len(cone.edges):
             return FULL
         counts[HEAD] += 1
@@ -77,6 +79,7 @@ def cut(cone: Cone, normal: Array, floor: float, first: int) -> int:
         join(cone, generator, facet)
     for k in range(counts[EDGES]):
         join(cone, _split_edge(cone, cone.edges[k, 0], cone.edges[k, 1]), facet)
+    link_facet(cone, counts[GENERATORS] - counts[EDGES])
     for generator in cone.doomed[: counts[DOOMED]]:
         cone.alive[generator >> 6] ^= 1 << (generator & 63)
     counts[DEAD] += counts[DOOMED]
@@ -136,9 +139,14 @@ def _split_edge(cone: Cone, doomed: int, kept: int) -> int:
     if len(fewer) > len(more):
         fewer, more = more, fewer
     generator = append(cone, len(fewer) + 1)
+    place = 0
     for facet in fewer:
-        if holds(more, facet):
+        while place < len(more) and more[place] < facet:
+            place += 1
+        if place < len(more) and more[place] == facet:
             join(cone, generator, facet)
+    cone.links[generator, 0] = kept
+    relink(cone, kept, doomed, generator)
     point, drop, size = cone.points[generator], cone.side[kept] - cone.side[doomed], 0.0
     near, far = cone.side[kept] / drop, -cone.side[doomed] / drop
     for k in range(len(point)):

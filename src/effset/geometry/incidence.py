@@ -1,16 +1,18 @@
 """A pointed cone as its generators, and which of them lie on which facets.
 
-Edges are not stored, because degenerate cones have too many. They are found from two indexes: the facets of each
+Degenerate cones have too many edges to store. They are found from two indexes: the facets of each
 generator, as a sorted list, and the generators of each facet, as the nonzero words of a bit set. The bit sets are
 short when there are many small facets, and hold 64 generators a word when there are few large ones.
 """
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from effset.jit import inlined, lean_kernel
+from effset.jit.bundle import Bundle
 from effset.model.arrays import Array, Indices
 
 START, LENGTH, ROOM = range(3)  # the columns of `Cone.lists` and `Cone.sets`
@@ -19,7 +21,8 @@ GENERATORS, FACETS, LIST_TOP, SET_TOP, PENDING, DEAD, VISIT, CUT, HEAD, DOOMED, 
 SEEN, REACHED, DIGITS = range(3)  # the columns of `Cone.tally`
 
 
-class Cone(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Cone(Bundle):
     """Generators are appended and never moved; those that a cut removes are cleared in `alive`."""
 
     points: Array  # a row per generator: its coordinates, then tags, which cuts interpolate in the same way
@@ -29,6 +32,7 @@ class Cone(NamedTuple):
     facets: NDArray[Any]
     sets: Indices  # where each facet's words are in `words`
     words: Indices  # rows of (number of the word, its bits)
+    links: NDArray[Any]  # per generator, some of its neighbours; see links.py
     pending: Indices  # a stack of the generators that the user of the cone has yet to look at
     counts: Indices
     tally: Indices  # per word, 64 binary counters side by side
@@ -43,6 +47,7 @@ class Cone(NamedTuple):
     doomed: Indices
     touching: Indices
     edges: Indices
+    ends: Indices  # a hash table of the edges on the newest facet
 
 
 @inlined
@@ -83,6 +88,8 @@ def append(cone: Cone, degree: int) -> int:
     cone.alive[generator >> 6] |= 1 << (generator & 63)
     cone.lists[generator, START], cone.lists[generator, ROOM] = cone.counts[LIST_TOP], degree
     cone.counts[LIST_TOP] += degree
+    for k in range(cone.links.shape[1]):
+        cone.links[generator, k] = -1
     return generator
 
 

@@ -14,7 +14,6 @@ from effset.geometry.incidence import (
     DOOMED,
     EDGES,
     FACETS,
-    GENERATORS,
     HEAD,
     LENGTH,
     PENDING,
@@ -49,6 +48,7 @@ class Polyhedron:
             "level": np.asarray(level, dtype=float),
             "degrees": np.full(size, size - 1),
             "facets": np.nonzero(1 - np.eye(size))[1],
+            "links": np.nonzero(1 - np.eye(size))[1].reshape(size, -1),
             "facet_count": np.array(size),
             "pending": np.arange(size)[::-1],
         }
@@ -101,13 +101,16 @@ class Polyhedron:
         cone, alive = self.cone, self.alive
         starts, degrees = cone.lists[alive, START], cone.lists[alive, LENGTH]
         places = np.arange(degrees.sum()) + np.repeat(starts - np.cumsum(degrees) + degrees, degrees)
+        renumbered = np.full(len(cone.points) + 1, -1, dtype=np.int32)
+        renumbered[alive] = np.arange(len(alive))
         return {
             "points": cone.points[alive],
+            "links": renumbered[cone.links[alive]],
             "level": cone.level,
             "degrees": degrees,
             "facets": cone.facets[places],
             "facet_count": np.array(cone.counts[FACETS]),
-            "pending": np.searchsorted(alive, self.pending),
+            "pending": renumbered[self.pending],
         }
 
     def incidence(self) -> sparse.csr_array:
@@ -133,7 +136,7 @@ class Polyhedron:
         listed = int(size * (degrees.mean() + 2 if len(degrees) else 1))
         sets, digits = 2 * count + 1024, len(saved["level"]).bit_length()
         words = 4 * min(len(saved["facets"]), count * (len(points) // 64 + 1)) + 8 * sets + size
-        needed = 8 * (size * (points.shape[1] + 18) + listed // 2 + 2 * words)
+        needed = 8 * (size * (3 * points.shape[1] // 2 + 22) + listed // 2 + 2 * words)
         if needed > self.memory_limit:
             raise MemoryError
         self.size = needed
@@ -146,6 +149,7 @@ class Polyhedron:
             facets=np.zeros(listed, dtype=np.int32),
             sets=_integers(sets, 3),
             words=_integers(words, 2),
+            links=np.empty((size, len(saved["level"]) - 1), dtype=np.int32),
             pending=pending,
             counts=_integers(WORK + 1),
             tally=_integers(size // 64 + 1, DIGITS + digits),
@@ -160,11 +164,12 @@ class Polyhedron:
             doomed=doomed,
             touching=touching,
             edges=_integers(size, 2),
+            ends=_integers(2 * size + 8, 2),
         )
         self.cone.points[: len(points)], pending[: len(saved["pending"])] = points, saved["pending"]
         self.cone.counts[[FACETS, PENDING]] = count, len(saved["pending"])
         load_lists(self.cone, degrees.astype(np.int64), saved["facets"].astype(np.int32))
-        assert self.cone.counts[GENERATORS] == len(points)
+        self.cone.links[: len(points)] = saved.get("links", -1)
 
 
 def _integers(*shape: int) -> Indices:

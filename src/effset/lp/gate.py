@@ -4,11 +4,12 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numba.extending import overload
 from scipy import sparse
 
-from effset.lp.simplex import INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED, solve_tableau, tableau_penalties
-from effset.lp.tableau import PIVOTS, SOLVES, Tableau, allocate, refactorise
+from effset.jit import compiled_as
+from effset.lp.basis import PIVOTS, SOLVES, WEAR, Basis, allocate
+from effset.lp.penalties import basis_penalty, weigh_prices
+from effset.lp.simplex import INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED, solve_basis
 from effset.model.arrays import Array
 from effset.model.clock import Clock
 
@@ -22,20 +23,22 @@ __all__ = [
     "OPTIMAL",
     "TROUBLE",
     "UNBOUNDED",
-    "penalties",
+    "penalty",
+    "prepare_penalties",
     "run_steps",
     "solve",
     "steps_per_slice",
 ]
 
 FLAT = 1e-11
-SMALL = 300_000  # up to this many entries, a dense pivot is faster than one of HiGHS
-LARGE = 2_000_000  # and up to this many if the matrix is dense itself
-DENSE = 0.25
+SMALL = 400_000  # with up to this many nonzeros, and entries in the inverse, a compiled pivot is faster than HiGHS's
+LARGE = 2_000_000  # and with up to this many if the matrix is dense
+DENSE = 0.1  # from this share of nonzeros on, a dense product is faster than a sparse one
+WORN_OUT = 2**40  # makes the next solve start with a refactorisation
 SLICE = 0.02  # seconds between two looks at the clock
 STEP_OVERHEAD = 2_000
-ENTRIES_PER_SECOND = 3e8  # a step is a few pivots on each tableau
-FORGIVEN = 5  # troubles before a tableau that fails one solve in ten is given up
+ENTRIES_PER_SECOND = 3e8  # a step is a few pivots on each basis
+FORGIVEN = 5  # troubles before a basis that fails one solve in ten is given up
 
 
 class LP:
@@ -55,7 +58,7 @@ class LP:
         self.cost, self.window = np.zeros(self.n), np.array([-np.inf, np.inf])
         self.flatness = np.array([FLAT])
         self.values, self.reduced, self.ray = np.zeros((3, self.n + m))
-        self.tableau = self._allocate() if compiled else None
+        self.basis = self._allocate() if compiled else None
         self._highs: Highs | None = None
         self._solves = self._troubles = 0
 
@@ -74,12 +77,12 @@ class LP:
     def solve(self) -> int:
         """Return OPTIMAL, INFEASIBLE or UNBOUNDED. Raise `Stop` at the deadline, or if no solver succeeds."""
         self.clock.check()
-        if self.tableau is not None:
-            outcome = solve_tableau(self.tableau)
+        if self.basis is not None:
+            outcome = solve_basis(self.basis)
             self.collect_counts()
             if outcome != TROUBLE:
                 return outcome
-            self._recover(self.tableau)
+            self._recover()
         if self._highs is None:
             from effset.lp.highs import Highs
 
@@ -90,81 +93,79 @@ class LP:
     def add_rows(self, rows: Any, lower: Any, upper: Any) -> None:
         """Append constraints and keep the basis. All arrays of length n + m are replaced."""
         rows = rows if sparse.issparse(rows) else np.atleast_2d(rows)
-        count, size, old = rows.shape[0], len(self.lower), self.tableau
-        if old is None:
-            self.matrix = sparse.vstack([sparse.csr_array(self.matrix), sparse.csr_array(rows)], format="csr")
+        count, size, old = rows.shape[0], len(self.lower), self.basis
+        if sparse.issparse(self.matrix):
+            self.matrix = sparse.vstack([self.matrix, sparse.csr_array(rows)], format="csr")
         else:
-            self.matrix = np.vstack([old.rows, _dense(rows)])
+            self.matrix = np.vstack([self.matrix, _dense(rows)])
         self.lower = np.concatenate([self.lower, np.broadcast_to(lower, count)])
         self.upper = np.concatenate([self.upper, np.broadcast_to(upper, count)])
         self.values, self.reduced, self.ray = np.zeros((3, size + count))
         if self._highs is not None:
             self._highs.add_rows(sparse.csr_array(rows))
-        self.tableau = None if old is None else self._allocate()
-        if old is not None and self.tableau is not None:
-            self.tableau.variable[:size], self.tableau.level[:size] = old.variable, old.level
-            refactorise(self.tableau)
+        self.basis = None if old is None else self._allocate()
+        if old is not None and self.basis is not None:
+            self.basis.is_basic[:size], self.basis.level[:size] = old.is_basic[:size], old.level[:size]
+            self.basis.counts[WEAR] = WORN_OUT
 
     def collect_counts(self) -> None:
         """Move the work that compiled code has counted to the clock."""
-        if self.tableau is not None:
-            counters = self.tableau.counters
-            self._solves += counters[SOLVES]
-            self.clock.counts["lps"] += int(counters[SOLVES])
-            self.clock.counts["pivots"] += int(counters[PIVOTS])
-            counters[SOLVES] = counters[PIVOTS] = 0
+        if self.basis is not None:
+            counts = self.basis.counts
+            self._solves += counts[SOLVES]
+            self.clock.counts["lps"] += int(counts[SOLVES])
+            self.clock.counts["pivots"] += int(counts[PIVOTS])
+            counts[SOLVES] = counts[PIVOTS] = 0
 
-    def _allocate(self) -> Tableau | None:
-        entries = self.matrix.shape[0] * self.n
-        if entries > SMALL:
-            nonzeros = self.matrix.nnz if sparse.issparse(self.matrix) else np.count_nonzero(self.matrix)
-            if entries > LARGE or nonzeros < DENSE * entries:
-                return None
+    def _allocate(self) -> Basis | None:
+        m, n = self.matrix.shape
+        nonzeros = self.matrix.nnz if sparse.issparse(self.matrix) else np.count_nonzero(self.matrix)
+        is_dense = nonzeros >= DENSE * m * n
+        if max(nonzeros, min(m, n) ** 2) > (LARGE if is_dense else SMALL):
+            return None
+        if is_dense:
+            self.matrix = _dense(self.matrix)
         shared = self.lower, self.upper, self.cost, self.window, self.flatness, self.values, self.reduced, self.ray
-        return allocate(_dense(self.matrix), *shared)
+        return allocate(self.matrix if is_dense else sparse.csr_array(self.matrix), *shared)
 
-    def _recover(self, tableau: Tableau) -> None:
+    def _recover(self) -> None:
         self._troubles += 1
         self.clock.counts["fallbacks"] += 1
         if self._troubles > FORGIVEN + self._solves // 10:
-            self.tableau = None
+            self.basis = None
         else:
-            tableau.variable[:], tableau.level[:] = np.arange(len(self.lower)), 0.0
-            refactorise(tableau)
+            self.basis = self._allocate()
 
 
 def _dense(matrix: Any) -> Array:
     return matrix.toarray() if sparse.issparse(matrix) else matrix
 
 
+@compiled_as(solve_basis)
 def solve(lp: Any) -> int:
-    """Solve from a `portable` function. Compiled, it gets a `Tableau`, and may also return TROUBLE."""
+    """Solve from a `portable` function. Compiled, it gets a `Basis`, and may also return TROUBLE."""
     return lp.solve()
 
 
-def penalties(lp: Any, losses: Array) -> None:
-    """See `tableau_penalties`. Interpreted steps may have been solved by HiGHS, and make do with zeros."""
-    losses[:] = 0.0
+@compiled_as(weigh_prices)
+def prepare_penalties(lp: Any) -> None:
+    """Call this after an optimal solve, before `penalty`."""
 
 
-@overload(solve, inline="always")
-def _compiled_solve(lp):  # type: ignore[no-untyped-def]  # Numba wants the signatures to match letter by letter
-    return lambda lp: solve_tableau(lp)
-
-
-@overload(penalties, inline="always")
-def _compiled_penalties(lp, losses):  # type: ignore[no-untyped-def]
-    return lambda lp, losses: tableau_penalties(lp, losses)
+@compiled_as(basis_penalty)
+def penalty(lp: Any, variable: int, upward: int) -> float:
+    """See `basis_penalty`. Interpreted steps may have been solved by HiGHS, and make do with zero."""
+    return 0.0
 
 
 def run_steps(many: Callable[..., int], one: Callable[..., int], lps: tuple[LP, ...], *state: Any) -> int:
-    """Advance a search: by `many` compiled steps on the tableaux, or else by `one` interpreted step on the LPs.
+    """Advance a search: by `many` compiled steps on the bases, or else by `one` interpreted step on the LPs.
 
     The interpreted step is the same code. It serves large models, and repeats a step that ended in TROUBLE.
     """
     lps[0].clock.check()
-    if all(lp.tableau is not None for lp in lps):
-        event = many(*(lp.tableau for lp in lps), *state)
+    if all(lp.basis is not None for lp in lps):
+        event = many(*(lp.basis for lp in lps), *state)
         for lp in lps:
             lp.collect_counts()
         if event != TROUBLE:

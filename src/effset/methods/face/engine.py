@@ -38,7 +38,6 @@ class FaceEngine:
             sibling=np.zeros(count),
             slacks=np.zeros(count),
             losses=np.zeros(count),
-            scratch=np.zeros(0),
             clause=np.zeros(count, dtype=np.int64),
             store=np.zeros((CLAUSES, 1 + LONGEST_CLAUSE), dtype=np.int32),
             counts=np.zeros(4, dtype=np.int64),
@@ -61,8 +60,6 @@ class FaceEngine:
         while True:
             search.relaxation.sync()
             lps = search.relaxation.lp, search.region.support.lp
-            if len(self.tree.scratch) != 2 * len(lps[0].lower):
-                self.tree = self.tree._replace(scratch=np.zeros(2 * len(lps[0].lower)))
             self.tree.levels[TARGET] = search.target
             event = run_steps(nodes.explore, nodes.visit, lps, self.tree, steps_per_slice(lps, seconds))
             search.clock.counts["nodes"] += int(self.tree.counts[NODES])

@@ -1,13 +1,15 @@
-"""One node of the face search, written once for compiled tableaux and for interpreted LPs."""
+"""One node of the face search, written once for compiled bases and for interpreted LPs."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from effset.jit import lean_kernel, portable
-from effset.lp.gate import INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED, penalties, solve
-from effset.lp.tableau import dot
+from effset.jit.bundle import Bundle
+from effset.lp.gate import INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED, penalty, prepare_penalties, solve
+from effset.lp.vectors import dot
 from effset.model.arrays import Array, Indices
 from effset.model.standard import TIGHT as ON_SIDE
 
@@ -20,7 +22,8 @@ MOVES = 1e-11  # a direction with a larger component moves towards a side
 CAUTION = 1 + 1e-6  # penalties are not checked against the original data as solves are
 
 
-class Tree(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Tree(Bundle):
     """A depth-first search, as the trail of sides decided on the way to the current node."""
 
     places: Indices  # of z in the relaxation
@@ -31,7 +34,6 @@ class Tree(NamedTuple):
     sibling: Array  # per trail entry, the bound of the unexplored branch in which the side is tight, or −inf
     slacks: Array  # of the relaxation's solution; 0 on its tight sides
     losses: Array  # at least what it costs to make each side tight
-    scratch: Array
     clause: Indices
     store: NDArray[Any]  # a ring of learnt clauses; each row is a length and then the sides, watched ones first
     counts: Indices
@@ -66,9 +68,12 @@ def visit(relaxation: Any, support: Any, tree: Tree, _: int) -> int:
         if levels[BOUND] <= levels[TARGET]:
             return backtrack(tree)
         counts[OUTCOME] = outcome
-        if outcome == OPTIMAL:
-            penalties(relaxation, tree.scratch)
         measure(tree, relaxation.values, relaxation.ray)
+        if outcome == OPTIMAL:
+            prepare_penalties(relaxation)
+            for side in range(len(tree.sides)):
+                if tree.state[side] == OPEN and tree.slacks[side] > 0:
+                    tree.losses[side] = penalty(relaxation, tree.places[side >> 1], side & 1) / CAUTION
     if probe(tree):
         return RUNNING
     allow(tree, support.lower, support.upper)
@@ -141,7 +146,7 @@ def measure(tree: Tree, values: Array, ray: Array) -> None:
         slack = sign * (values[place] - bound)
         slack = 0.0 if slack <= ON_SIDE * max(1.0, abs(bound)) else slack
         tree.slacks[side] = slack + (abs(ray[place]) if unbounded and abs(ray[place]) > MOVES else 0.0)
-        tree.losses[side] = 0.0 if unbounded else tree.scratch[2 * place + (side & 1)] / CAUTION
+        tree.losses[side] = 0.0
 
 
 @lean_kernel

@@ -1,12 +1,14 @@
-"""One vertex of the sandwich search, written once for compiled tableaux and for interpreted LPs."""
+"""One vertex of the sandwich search, written once for compiled bases and for interpreted LPs."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from effset.geometry.cutting import FINISHED, FULL, ON_FACET, cut, side
 from effset.geometry.incidence import DOOMED, PENDING, Cone, is_alive
 from effset.jit import lean_kernel, portable
+from effset.jit.bundle import Bundle
 from effset.lp.gate import INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED, solve
-from effset.lp.tableau import add_multiple, dot, fill, largest
+from effset.lp.vectors import add_multiple, clear, dot, largest
 from effset.model.arrays import Array, Indices
 from effset.model.standard import CANCELLED
 
@@ -19,7 +21,8 @@ LEAN = 1e-5  # how far weights move inwards, so that a tie between outcomes is b
 RAY_FLOOR = 1e-3
 
 
-class Walk(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Walk(Bundle):
     """The data of a sandwich search. Outcomes are measured from `origin`.
 
     The tags of a vertex (λ, μ) say that λCx − μ + ν·dx ≤ κ for all feasible x. As that is linear in (λ, μ, ν, κ), a
@@ -113,8 +116,8 @@ def is_settled(walk: Walk, vertex: Array) -> bool:
 @lean_kernel
 def aim(walk: Walk, vertex: Array, lean: float, cost: Array) -> float:
     """Set `cost` to λC for the vertex's weights, moved inwards by `lean`. Return its height, counted from zero."""
-    fill(cost, 0.0)
-    fill(walk.work, 0.0)
+    clear(cost)
+    clear(walk.work)
     for i in range(len(walk.weights)):
         walk.weights[i] = (1 - lean) * vertex[i] + lean * walk.inward[i]
         add_multiple(cost, walk.weights[i], walk.criteria[i])

@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import inspect
 import logging
 import os
 import sys
@@ -13,17 +14,25 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import register_jitable
+
+from effset.jit.subroutines import FAST_MATH, link
 
 log = logging.getLogger(__name__)
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Each of these modules holds kernels. Those with a `warm_up` function call every kernel that Python calls.
 KERNEL_MODULES = (
-    "lp.tableau",
+    "jit.bundle",
+    "jit.lanes",
+    "jit.subroutines",
+    "lp.vectors",
+    "lp.basis",
+    "lp.pricing",
     "lp.simplex",
+    "lp.penalties",
     "lp.gate",
     "geometry.incidence",
+    "geometry.links",
     "geometry.cutting",
     "geometry.polyhedron",
     "methods.face.tree",
@@ -32,16 +41,18 @@ KERNEL_MODULES = (
 )
 NOTICE = "effset is compiling its numerical kernels. This happens once and takes about half a minute."
 
-_PACKAGE = Path(__file__).parent
-_OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "no_cfunc_wrapper": True}
+_PACKAGE = Path(__file__).parents[1]
+_OPTIONS = {"fastmath": FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True}
 _KERNEL_HOMES: set[str] = set()
-_lock = threading.Lock()
+_lock = threading.RLock()
 
 
 @functools.cache
 def _cache_root() -> Path | None:
     """Return a writable directory for this installation. Numba's default, beside the source, may be read-only."""
     digest = hashlib.sha256(f"{_PACKAGE} {numba.__version__} {sys.version}".encode())
+    for path in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(path.read_bytes())
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     user = os.getuid() if hasattr(os, "getuid") else None
     bases = [Path(base, "effset") for base in (os.environ.get("NUMBA_CACHE_DIR"), home) if base]
@@ -76,12 +87,17 @@ def kernel(function: Function) -> Function:
 
 
 def lean_kernel(function: Function) -> Function:
-    """Compile a function that makes no array. It counts no references, so a tuple of arrays is cheap to pass.
+    """Compile a function that makes no array and raises nothing. It counts no references, so calls are cheap."""
+    _KERNEL_HOMES.add(function.__module__)
+    _version(function.__module__)  # now, as the file may have changed by the first call
+    compiled = functools.cache(lambda: _compile(function, _nrt=False))
 
-    One with a private name can be called by other kernels only, which spares compiling its Python wrapper.
-    """
-    inner = function.__name__.startswith("_")
-    return _compile(function, _nrt=False, no_cpython_wrapper=inner, cache=not inner)
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        return compiled()(*arguments)
+
+    link(call, function)
+    return cast(Function, call)
 
 
 def inlined(function: Function) -> Function:
@@ -90,28 +106,33 @@ def inlined(function: Function) -> Function:
 
 
 def portable(function: Function) -> Function:
-    """Mark a function that is compiled when a lean kernel calls it, and interpreted when Python does."""
+    """Mark a function that is compiled when a kernel calls it, and interpreted when Python does."""
     _KERNEL_HOMES.add(function.__module__)
-    return cast(Function, register_jitable(inline="always")(function))
+    link(function, function)
+    return function
+
+
+def compiled_as(twin: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Mark a Python function for which kernels call the lean kernel `twin` instead."""
+
+    def mark(function: Function) -> Function:
+        _KERNEL_HOMES.add(function.__module__)
+        link(function, inspect.unwrap(twin))
+        return function
+
+    return mark
 
 
 def _compile(function: Function, cache: bool = True, **options: object) -> Function:
-    _KERNEL_HOMES.add(function.__module__)
-    root, previous = _cache_root(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(root / _version(function.__module__)[:16]) if root else ""
-    try:
-        compiled = numba.njit(cache=cache and root is not None, nogil=True, **_OPTIONS, **options)(function)
-    finally:
-        numba.config.CACHE_DIR = previous
-    if resolve := getattr(compiled, "get_call_template", None):
-        compiled.get_call_template = lambda types, named: resolve(tuple(map(_widen, types)), named)
+    with _lock:
+        _KERNEL_HOMES.add(function.__module__)
+        root, previous = _cache_root(), numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(root / _version(function.__module__)[:16]) if root else ""
+        try:
+            compiled = numba.njit(cache=cache and root is not None, nogil=True, **_OPTIONS, **options)(function)
+        finally:
+            numba.config.CACHE_DIR = previous
     return cast(Function, compiled)
-
-
-def _widen(argument: Any) -> Any:
-    """Give all integers one type. Otherwise each constant argument would get its own copy of a kernel."""
-    argument = numba.types.unliteral(argument)
-    return numba.int64 if isinstance(argument, numba.types.Integer) else argument
 
 
 @functools.cache
@@ -125,14 +146,21 @@ def prepare(modules: tuple[str, ...] = KERNEL_MODULES, notice: str = NOTICE) -> 
         stamps = [(path.name, path.stat().st_mtime_ns) for path in _kernel_sources(modules)]
         ready = root / f"ready-{hashlib.sha256(str(stamps).encode()).hexdigest()[:16]}" if root else None
         if ready and ready.exists():
+            _wake_numba()
             return
         if sys.stderr is not None and sys.stderr.isatty() and not log.isEnabledFor(logging.INFO):
             print(notice, file=sys.stderr)
         log.info(notice)
         for name in modules:
             getattr(import_module(f"effset.{name}"), "warm_up", lambda: None)()
+        _wake_numba()
         if ready:
             ready.touch()
+
+
+@lean_kernel
+def _wake_numba() -> None:
+    """The first kernel that a process loads makes Numba import much more."""
 
 
 def _kernel_sources(modules: tuple[str, ...]) -> list[Path]:

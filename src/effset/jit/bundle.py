@@ -1,0 +1,106 @@
+"""Named arrays that kernels receive as one pointer.
+
+Numba passes a tuple of twenty arrays as 150 arguments, which makes each call slow to run and slower to compile.
+"""
+
+import functools
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+from numba import from_dtype, types
+from numba.core import cgutils
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, register_model, unbox
+from numba.np.arrayobj import populate_array
+
+
+class Bundle:
+    """The base of a frozen dataclass whose fields are integers, contiguous arrays and other bundles.
+
+    A kernel reads the fields by name. It must not return one, as it holds no reference to them.
+    """
+
+    _address: int
+    _numba_type_: "_BundleType"
+
+    def __post_init__(self) -> None:
+        words: list[int] = []
+        layout: list[tuple[str, Any]] = []
+        for name, value in vars(self).items():
+            if isinstance(value, np.ndarray):
+                assert value.flags.c_contiguous, name
+                words += [value.ctypes.data, *value.shape]
+                layout.append((name, (value.dtype, value.ndim)))
+            else:
+                words.append(value._address if isinstance(value, Bundle) else value)
+                layout.append((name, value._numba_type_ if isinstance(value, Bundle) else types.intp))
+        memory = np.array(words, dtype=np.intp)
+        kind = _type_of(type(self).__name__, tuple(layout))
+        vars(self).update(_memory=memory, _address=memory.ctypes.data, _numba_type_=kind)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy must point to its own arrays."""
+        return type(self), tuple(getattr(self, field.name) for field in fields(self))  # type: ignore[arg-type]
+
+
+class _BundleType(types.Type):
+    def __init__(self, name: str, members: tuple[tuple[str, Any], ...]) -> None:
+        self.members, self.places, place = members, {}, 0
+        for member, kind in members:
+            self.places[member] = place, kind
+            place += 1 + getattr(kind, "ndim", 0)
+        super().__init__(name)
+
+    @property
+    def key(self) -> Any:
+        return self.name, self.members
+
+
+@functools.cache
+def _type_of(name: str, layout: tuple[tuple[str, Any], ...]) -> _BundleType:
+    members = (
+        (member, types.Array(from_dtype(kind[0]), kind[1], "C") if isinstance(kind, tuple) else kind)
+        for member, kind in layout
+    )
+    return _BundleType(name, tuple(members))
+
+
+@register_model(_BundleType)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _BundleType) -> None:
+        super().__init__(manager, kind, cgutils.intp_t.as_pointer())
+
+
+@infer_getattr
+class _Members(AttributeTemplate):
+    key = _BundleType
+
+    def generic_resolve(self, bundle: _BundleType, name: str) -> Any:
+        return bundle.places[name][1] if name in bundle.places else None
+
+
+@lower_getattr_generic(_BundleType)
+def _read_member(context: Any, builder: Any, bundle: _BundleType, pointer: Any, name: str) -> Any:
+    place, kind = bundle.places[name]
+
+    def word(offset: int) -> Any:
+        value = builder.load(builder.gep(pointer, [cgutils.intp_t(place + offset)]))
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))  # so that it may leave a loop
+        return value
+
+    if not isinstance(kind, types.Array):
+        return builder.inttoptr(word(0), pointer.type) if isinstance(kind, _BundleType) else word(0)
+    array = context.make_array(kind)(context, builder)
+    shape, size = [word(1 + axis) for axis in range(kind.ndim)], cgutils.intp_t(kind.dtype.bitwidth // 8)
+    strides = [functools.reduce(builder.mul, shape[axis + 1 :], size) for axis in range(kind.ndim)]
+    populate_array(array, builder.inttoptr(word(0), array.data.type), shape, strides, size, meminfo=None)
+    return array._getvalue()
+
+
+@unbox(_BundleType)
+def _unbox(_: _BundleType, bundle: Any, call: Any) -> NativeValue:
+    address = call.pyapi.object_getattr_string(bundle, "_address")
+    pointer = call.builder.bitcast(call.pyapi.long_as_voidptr(address), cgutils.intp_t.as_pointer())
+    call.pyapi.decref(address)
+    return NativeValue(pointer)

@@ -1,0 +1,38 @@
+"""Driebeek's penalties: what one dual pivot shows of the cost of moving a variable to a bound."""
+
+import numpy as np
+
+from effset.jit import lean_kernel
+from effset.jit.lanes import LANES, at_least, counting, highest, load, store, where
+from effset.lp.basis import Basis, find_row
+from effset.lp.simplex import FEASIBLE, RESIDUAL
+from effset.lp.vectors import largest
+
+DOUBT = 100 * FEASIBLE  # a distance may be this much shorter than it looks
+
+
+@lean_kernel
+def weigh_prices(b: Basis) -> None:
+    """After an optimal solve, prepare for `penalty`: store how far a unit of loss moves each variable, up and down."""
+    flat = b.flatness[0] * largest(b.cost) + 1e-300
+    for j in range(0, len(b.level), LANES):
+        reach, level = 1.0 / (abs(load(b.price, j)) + flat), load(b.level, j)
+        store(b.work, j, where(level < load(b.high, j), reach, 0.0))
+        store(b.spare, j, where(level > load(b.low, j), 0.0 - reach, 0.0))
+
+
+@lean_kernel
+def basis_penalty(b: Basis, variable: int, upward: int) -> float:
+    """Return at least what the objective loses when a variable is pushed onto its upper or its lower bound."""
+    distance = b.high[variable] - b.level[variable] if upward else b.level[variable] - b.low[variable]
+    if not DOUBT < distance < np.inf:
+        return 0.0
+    if not b.is_basic[variable]:
+        return abs(b.price[variable]) * distance
+    if not (find_row(b, variable) <= RESIDUAL):
+        return 0.0
+    rates, sign = counting(1e-300, 0.0), 2.0 * upward - 1
+    for j in range(0, len(b.level), LANES):
+        rate = sign * load(b.row, j)
+        rates = at_least(at_least(rate * load(b.work, j), rate * load(b.spare, j)), rates)
+    return (distance - DOUBT) / highest(rates)
