@@ -140,10 +140,11 @@ def _slowest(runs: list[Run]) -> Iterator[str]:
 def _faults(runs: list[Run], nadirs: list[Run]) -> Iterator[str]:
     yield "### Disagreements and failures"
     conflicts, failed = disagreements(runs), [run for run in runs + nadirs if run.status in FAULTS]
-    yield f"Among the {len(runs):,} solves, {count(len(conflicts), 'pair disagrees', 'pairs disagree')}."
+    verdict = count(len(conflicts), "pair disagrees", "pairs disagree") if conflicts else "no two disagree"
+    yield f"Among the {len(runs):,} solves, {verdict}."
     if conflicts:
         yield "\n".join(f"- {conflict}" for conflict in conflicts[:LONGEST_LIST])
-    yield f"{count(len(failed), 'run')} crashed, hung or ended in numerical trouble."
+    yield f"{count(len(failed), 'run') if failed else 'No run'} crashed, hung or ended in numerical trouble."
     if failed:
         kinds = grouped(failed, lambda run: (run.method, run.status)).values()
         rows = [[_name(own[0].method), len(own), f"{describe(own[0])}: {ending(own[0])}"] for own in kinds]

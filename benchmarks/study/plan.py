@@ -20,7 +20,7 @@ GENERAL = ("auto", "sandwich", "face", "kkt", *SURVEY, *PEER_NAMES)
 # The title of each part of the profile, with its objective, whether it uses the weakly efficient set, and its methods.
 QUESTIONS = {
     "linear": (LINEAR, False, (*GENERAL, FLOW_METHOD)),
-    "concave": (CONCAVE, False, ("auto", "sandwich", "dual", "bicriteria", *PEER_NAMES)),
+    "concave": (CONCAVE, False, ("auto", "sandwich", "face", "dual", "bicriteria", *PEER_NAMES)),
     "linear, weakly efficient set": (LINEAR, True, ("auto", "conical", *PEER_NAMES)),
 }
 RESTART_SECONDS = 1.5  # of the child, after a peer that cannot stop itself was killed
@@ -41,7 +41,7 @@ FULL = Scale(
     linear_seeds=2,
     limit=2.0,
     criteria=(2, 3, 4, 5, 7, 10, 20, 50),
-    rows={10: 2.0, 20: 2.0, 50: 5.0, 100: 5.0, 200: 10.0, 500: 30.0},
+    rows={5: 2.0, 10: 2.0, 20: 2.0, 50: 5.0, 100: 5.0, 200: 10.0, 500: 30.0},
 )
 QUICK = Scale(tuple(names[0] for names in FAMILIES.values()), 1, 0.5, (2, 4, 10), {5: 0.5, 10: 0.5, 20: 0.5})
 
