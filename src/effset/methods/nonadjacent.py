@@ -68,12 +68,12 @@ class _Program:
         self.ranges = np.maximum(most - least, LEAST_RANGE * np.maximum(1.0, np.abs(most)))
         self.criteria, self.least = form.criteria / self.ranges[:, None], least / self.ranges
         self.outcomes = self._outcome(search.region.first.x)[None]
-        high = np.vstack([np.ones(form.p), (most - least) / self.ranges])
+        high = np.vstack([np.ones(form.p), np.abs(most - least) / self.ranges])
         none = np.zeros(len(form.sides), dtype=bool)
         self.root = Box(np.zeros((2, form.p)), high, none, none, 0)
         rows = [[form.matrix, None], [sparse.csr_array(self.criteria), -sparse.eye_array(form.p)]]
         self._fixed = sparse.hstack([sparse.block_array(rows), sparse.csr_array((form.m + form.p, 2 * form.p))]).tocsr()
-        if search.region.lp.tableau is not None:
+        if search.region.lp.basis is not None:
             self._fixed = self._fixed.toarray()
 
     def divide(self, box: Box) -> tuple[float, list[Box]]:
@@ -158,7 +158,7 @@ def _halves(box: Box, i: int) -> list[Box]:
     for low, high, *_ in halves:
         high[0] = np.minimum(high[0], 1 - low[0].sum() + low[0])
         low[0] = np.maximum(low[0], 1 - high[0].sum() + high[0])
-    return [half for half in halves if (half.low <= half.high).all()]
+    return [half for half in halves if (half.low[0] <= half.high[0]).all()]
 
 
 def _facets(box: Box, sides: Indices) -> Iterator[Box]:
