@@ -69,6 +69,8 @@ def test_at_a_limit_the_truth_lies_between_values_and_bounds(seconds, ticking):
 def test_refusals(monkeypatch):
     with pytest.raises(effset.InputError, match="items is empty"):
         effset.ranges(samples.blend(), [])
+    with pytest.raises(effset.InputError, match="bare numbers"):
+        effset.ranges(samples.blend(), [1, 0, 0, 0, 0])
     monkeypatch.setattr(ranges, "MAX_ENTRIES", 10)
     with pytest.raises(effset.UnsupportedError, match="name up to 2 variables"):
         effset.ranges(samples.blend())

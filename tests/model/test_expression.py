@@ -27,6 +27,8 @@ def read(objective, problem=PROBLEM):
         ("2x+x*-3", [-1, 0, 0, 0, 0]),
         ("−1e-1 wind farm - -y[1,-2]", [0, 0, -0.1, 1, 0]),
         ("'wind farm' + .5 \"x\"", [0.5, 0, 1, 0, 0]),
+        ("x/2 - 3/4 x-ray + 1/8", [0.5, -0.75, 0, 0, 0.125]),
+        ("2 (x - (wind farm + 3)/4) * 3 - (y[1,-2])", [6, 0, -1.5, -1, -4.5]),
         ("2 cost - f2", [2, 4, -3, 0, 20]),
         ({"x": 2, "cost": np.float32(-1)}, [1, -2, 0, 0, -10]),
         ([1, 2, 3, 4], [1, 2, 3, 4, 0]),
@@ -45,7 +47,16 @@ def test_forms_of_an_objective(objective, expected):
         ("x cost", r"expected \+ or -"),
         ("x * cost", "must be linear"),
         ("2 3 x", "neither a variable"),
-        ("1,5 x", "neither a variable"),
+        ("1,5 x", "decimal point"),
+        ("x / cost", "must be linear"),
+        ("(x + 1)(x + 1)", r"expected \+ or -"),
+        ("x / 0", "divides by zero"),
+        ("2 (x + 1", r"or \)"),
+        ("x + 1)", "character 6"),
+        pytest.param("(" * 5000, "nest too deeply", id="deep"),
+        ("x(1)", r"'x\(1\)' is neither"),
+        ("wind frm", "did you mean 'wind farm'"),
+        (effset.Distance([0] * 4), "not a Distance"),
         ("cots", "did you mean 'cost'"),
         ("__import__('os')", "neither a variable"),
         ("1e999 x", "finite"),
@@ -76,6 +87,11 @@ def test_names_that_look_like_numbers():
     assert read("7 + 3 '7' + 2x + 2 e1", problem) == [3, 1, 2, 7]
 
 
+def test_names_with_brackets_and_slashes():
+    problem = effset.Problem([[1, 1, 1]], "max", variable_names=["x(1,2)", "km", "km/2"])
+    assert read("2 (x(1,2) + km/2) + km / 2", problem) == [2, 0.5, 2, 0]
+
+
 def test_random_sums_read_back():
     rng = random.Random(0)
     for _ in range(200):
@@ -85,7 +101,7 @@ def test_random_sums_read_back():
 
 
 def test_random_text_is_an_error_or_finite():
-    rng, pieces = random.Random(0), [*"+-* .e'\"[]:(", "x", "cost", "1", "1e308", "variable:"]
+    rng, pieces = random.Random(0), [*"+-* .e'\"[]:()/,0", "x", "cost", "1", "1e308", "variable:"]
     for _ in range(1000):
         try:
             assert np.isfinite(read("".join(rng.choices(pieces, k=rng.randint(0, 6))))).all()

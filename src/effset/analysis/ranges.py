@@ -1,6 +1,7 @@
 """The least and the greatest value of variables or expressions over the efficient set."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -84,6 +85,8 @@ def _read_items(problem: Problem, items: Iterable[Any] | str | None) -> Iterator
     listed = list(items) if isinstance(items, Iterable) and not isinstance(items, str | Mapping) else [items]
     if not listed:
         raise InputError("items is empty; name some variables or expressions, or pass None for every variable")
+    if all(isinstance(item, Real) for item in listed):
+        raise InputError("items holds bare numbers; give names, or put a vector of coefficients in a list: [vector]")
     _require_room(len(listed), n)
     names = Names(problem)
     for k, item in enumerate(listed):

@@ -9,7 +9,7 @@ from effset.cli.sheets import unguarded
 from effset.io.records import Question
 from effset.io.values import read_values
 from effset.model.arrays import Array
-from effset.model.errors import InputError
+from effset.model.errors import FileError, InputError
 from effset.model.expression import as_linear, as_point
 from effset.model.objectives import Distance, Space
 from effset.model.problem import Problem
@@ -93,6 +93,8 @@ class Reader:
 
     def _table(self, name: str) -> dict[str, float]:
         self.files.append(Path(name).expanduser())  # the shell leaves the ~ of @~/costs.csv alone
+        if name.lower().endswith(".json"):
+            raise FileError("values are read from CSV, not JSON; to save a plan as CSV, use --output plan.csv", name)
         values = read_values(self.files[-1], encoding=self.encoding)
         return unguarded(values, self.problem.variable_names + self.problem.criterion_names)
 

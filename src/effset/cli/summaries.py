@@ -46,7 +46,7 @@ def nadir(problem: Problem, result: NadirResult) -> Parts:
 
 def ranges(problem: Problem, result: RangesResult, weak: bool, chosen: bool) -> Parts:
     lines = [] if result.status == Status.OPTIMAL else [ENDINGS[result.status]]
-    known = result.status not in NO_OPTIMUM or not np.isnan(result.least).all()
+    known = not np.isnan(result.least).all()
     if known:
         lines += verdicts.ranges(result, "item" if chosen else "variable", weak)
     yield from _opening(verdicts.size(problem), lines, _colour(result.status))
@@ -113,7 +113,8 @@ def check(problem: Problem, x: Array, result: CheckResult, weak: bool) -> Parts:
             heading, [f"The plan is infeasible: it breaks {count(len(result.violations), 'limit')}."], BAD
         )
         worst = sorted(result.violations.items(), key=lambda violation: -abs(violation[1]))
-        yield from table(Table(["limit", "broken by"], [[name, number(amount)] for name, amount in worst]))
+        note = "If this comes from rounding the plan's numbers, allow for it with --tolerance, such as 1e-4."
+        yield from table(Table(["limit", "broken by"], [[name, number(amount)] for name, amount in worst], note))
     elif result.efficient:
         reason = "No plan is better in every criterion." if weak else "No criterion can gain unless another loses."
         yield from _opening(heading, [f"The plan is {efficient(weak)}.", reason], GOOD)

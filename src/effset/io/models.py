@@ -51,7 +51,8 @@ def write(problem: Problem, path: PathLike, *, format: str | None = None) -> lis
     _, kind = _stem_and_format(path, format)
     notes: list[str] = []
     if kind is None:
-        raise FileError("the name does not tell the format; end it in .vlp, .mop, .mps or .lp, or pass format=", path)
+        reason = "the name does not tell the format; end it in .vlp, .mop, .mps or .lp, or pass format= (--to)"
+        raise FileError(reason, path)
     if kind in ("mop", "mps"):
         lines = writers.mps_lines(problem, notes, weights=kind == "mps")
     else:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,8 @@ def as_floats(values: Any, what: str) -> Array:
         floats = np.array(raw, dtype=float, order="C")
         return np.where(values.mask, np.nan, floats) if isinstance(values, np.ma.MaskedArray) else floats
     except (TypeError, ValueError, OverflowError) as error:
+        if not isinstance(values, Iterable | Number):
+            raise InputError(f"{what} must be an array of real numbers, not a {type(values).__name__}") from None
         raise InputError(f"{what} must be a rectangular array of real numbers: {error}") from None
 
 
@@ -46,7 +49,8 @@ def as_vector(values: Any, length: int, what: str, per: str, *, allow_infinite: 
     """Return a vector with one number for each `per` (a variable, say)."""
     vector = as_floats(values, what)
     if vector.size != length or np.squeeze(vector).ndim > 1:
-        raise InputError(f"{what} has shape {vector.shape}, but needs {length} entries, one per {per}")
+        found = f"has shape {vector.shape}" if vector.ndim else f"is {values!r}"
+        raise InputError(f"{what} {found}, but needs {length} entries, one per {per}")
     vector = vector.reshape(length)
     require_finite(vector, what, allow_infinite=allow_infinite)
     return vector

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any, NoReturn
 
@@ -13,10 +13,14 @@ from effset.model.errors import InputError, suggestion
 from effset.model.objectives import Linear
 from effset.model.problem import Problem
 
+Term = tuple[str | None, float]
+
+MAX_DEPTH = 50
+
 _NUMBER = re.compile(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _QUOTED = re.compile(r"""(["'])(.+?)\1""")
-_WORD = re.compile(r"(?:\[[^\]]*\]|[^\s+*−-])+")
-_BOUNDARY = re.compile(r"[\s+*−-]|$")
+_WORD = re.compile(r"(?:\[[^\]]*\]|\([^)]*\)|[^\s+*/)−-])+")
+_BOUNDARY = re.compile(r"[\s+*/)−-]|$")
 _SIGNS = {"+": 1.0, "-": -1.0, "−": -1.0}
 
 
@@ -41,12 +45,12 @@ class Names:
         )
 
     @np.errstate(over="ignore", invalid="ignore")  # as_linear refuses the result
-    def combine(self, terms: Iterator[tuple[str | None, float]]) -> Linear:
+    def combine(self, terms: Iterable[Term]) -> Linear:
         """Add up (name, factor) terms. A term without a name is a constant."""
         problem = self.problem
         coefficients, constant = np.zeros(len(self.variables)), 0.0
         for name, factor in terms:
-            j, i = (None, None) if name is None else self._find_one(name)
+            j, i = (None, None) if name is None else self.find_one(name)
             if j is not None:
                 coefficients[j] += factor
             elif i is not None:
@@ -56,7 +60,8 @@ class Names:
                 constant += factor
         return Linear(coefficients, float(constant))
 
-    def _find_one(self, name: str) -> tuple[int | None, int | None]:
+    def find_one(self, name: str) -> tuple[int | None, int | None]:
+        """Like `find`, but refuse a name that is unknown or ambiguous."""
         problem = self.problem
         j, i = self.find(name)
         if j is None and i is None:
@@ -127,30 +132,44 @@ def some(names: Sequence[str]) -> str:
 
 
 class _Parser:
-    """Reads a sum of terms, each a number, a name or their product, as in `2 x1 - 0.5*x3 + f2 + 7`."""
+    """Reads a sum of terms, each a number, a name or a sum in brackets, scaled by numbers: `2 x1 - (x3 + f2)/4 + 7`."""
 
     def __init__(self, text: str, names: Names) -> None:
         self.text, self.names, self.at = text, names, 0
 
-    def terms(self) -> Iterator[tuple[str | None, float]]:
-        yield self._term()
-        while self._peek():
-            if self._peek() not in _SIGNS:
-                self._fail("expected + or -")
-            yield self._term()
+    def terms(self, depth: int = 0) -> list[Term]:
+        terms = self._term(depth)
+        while self._peek() in _SIGNS:
+            terms += self._term(depth)
+        if self._peek() != (")" if depth else ""):
+            self._fail("expected +, - or )" if depth else "expected + or -")
+        self.at += 1
+        return terms
 
-    def _term(self) -> tuple[str | None, float]:
+    def _term(self, depth: int) -> list[Term]:
         factor = self._sign()
         name = self._known_name()
         if name is None and (number := self._match(_NUMBER)):
-            factor *= float(number[0])
-            if not self._skip("*") and (not self._peek() or self._peek() in _SIGNS):
-                return None, factor
-        name = name or self._known_name() or self._other_name()
-        if self._skip("*"):
-            factor *= self._sign()
-            factor *= float((self._match(_NUMBER) or self._fail("expected a number, as it must be linear"))[0])
-        return name, factor
+            factor *= float(number[0]) / (self._divisor() if self._skip("/") else 1.0)
+            if self._peek() == ",":
+                self._fail("write numbers with a decimal point and no commas")
+            if not self._skip("*") and self._peek() in ("", ")", *_SIGNS):
+                return [(None, factor)]
+        name = name or self._known_name()
+        if name is None and self._skip("("):
+            terms = self.terms(depth + 1) if depth < MAX_DEPTH else self._fail("the brackets nest too deeply")
+        else:
+            terms = [(name or self._other_name(), 1.0)]
+        while self._peek() in ("*", "/"):
+            operator, self.at = self._peek(), self.at + 1
+            factor = factor * self._factor() if operator == "*" else factor / self._divisor()
+        return [(name, factor * inner) for name, inner in terms]
+
+    def _factor(self) -> float:
+        return self._sign() * float((self._match(_NUMBER) or self._fail("expected a number, as it must be linear"))[0])
+
+    def _divisor(self) -> float:
+        return self._factor() or self._fail("it divides by zero")
 
     def _sign(self) -> float:
         sign = 1.0
@@ -171,9 +190,10 @@ class _Parser:
         return None
 
     def _other_name(self) -> str:
-        if quoted := self._match(_QUOTED):
-            return quoted[2]
-        return (self._match(_WORD) or self._fail("expected a number or a name"))[0]
+        quoted = self._match(_QUOTED)
+        name = quoted[2] if quoted else (self._match(_WORD) or self._fail("expected a number or a name"))[0]
+        self.names.find_one(name)  # a misspelt name is the likelier fault than whatever follows it
+        return name
 
     def _peek(self) -> str:
         while self.text[self.at : self.at + 1].isspace():
