@@ -103,10 +103,10 @@ def test_lack_of_memory_is_a_status(method, monkeypatch):
 @pytest.mark.parametrize("period", [1, 3])
 @pytest.mark.parametrize("variant", [variant for variant in LINEAR if not variant.options], ids=str)
 def test_highs_takes_over_when_the_compiled_simplex_is_in_trouble(variant, period, monkeypatch):
-    calls, solve = itertools.count(), gate.solve_tableau
+    calls, solve = itertools.count(), gate.solve_basis
     case, weak = variant.model("degenerate", 1), variant.sets[0]
     effset.maximize(case.problem, case.objective, str(variant), weak)  # so that no kernel is compiled with the patch
-    monkeypatch.setattr(gate, "solve_tableau", lambda lp: solve(lp) if next(calls) % period else gate.TROUBLE)
+    monkeypatch.setattr(gate, "solve_basis", lambda lp: solve(lp) if next(calls) % period else gate.TROUBLE)
     result = effset.maximize(case.problem, case.objective, str(variant), weak)
     case.check(result, weak)
     assert result.stats["fallbacks"] > 0

@@ -55,7 +55,7 @@ class Reach:
     def __init__(self, region: Region, directions: Array, least: float) -> None:
         self.form = form = region.form
         count, rows = len(directions), np.hstack([form.criteria, -directions.T])
-        if region.lp.tableau is None:
+        if region.lp.basis is None:
             wide = sparse.hstack([form.matrix, sparse.csr_array((form.m, count))])
             matrix = sparse.vstack([wide, sparse.csr_array(rows)], format="csr")
         else:
