@@ -29,7 +29,7 @@ class FunctionGoal(Goal):
     def __init__(self, objective: Function, shape: Shape, units: Units, sign: float) -> None:
         super().__init__(sign)
         self.objective, self.shape, self.units = objective, shape, units
-        self.is_exact = shape != Shape.CONCAVE
+        self.is_exact = self.is_trusted = shape != Shape.CONCAVE
         self.slope = np.append(np.zeros(len(units.columns)), 1.0)
         problem = units.problem
         self._chain = problem.criteria * units.columns if objective.space == "outcomes" else None

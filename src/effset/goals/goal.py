@@ -40,6 +40,7 @@ class Goal:
     shape: Shape
     slope: Array
     is_exact = True
+    is_trusted = True  # until it is probed, a user's function that is said to be concave is not
 
     def __init__(self, sign: float, unit: float = 1.0, offset: float = 0.0) -> None:
         self.sign, self.unit, self.offset = sign, unit, offset

@@ -19,6 +19,8 @@ CLOSE = 2e-8  # a concave maximum is found when the tangents' bound is this near
 ROUNDS = 400
 FARTHEST = 1e9  # how far along a ray a concave goal is followed
 ABOVE_TANGENT = 1e-4  # a value this far above its tangents shows that the function has the wrong shape
+PROBES = 3  # pairs of vertices
+NEAR = 0.03  # so small a share of the way to a vertex, a wrong slope outweighs the curvature
 SURPLUS = 40  # unneeded tangents that the LP may carry
 LINE_STEPS = 20
 GOLDEN = (math.sqrt(5) - 1) / 2
@@ -57,6 +59,8 @@ class Relaxation:
 
     def maximize(self, enough: float = -math.inf) -> Optimum:
         """Maximise the goal within the current bounds. A concave search ends once its bound is down to `enough`."""
+        if not self.goal.is_trusted:
+            self._probe()
         self.sync()
         self.lp.cost[:] = self.goal.slope
         outcome = self.lp.solve()
@@ -64,6 +68,19 @@ class Relaxation:
             return Optimum(None, -math.inf)
         x, bound = self.lp.x[: self.form.n], self.lp.objective if outcome == OPTIMAL else math.inf
         return Optimum(x, bound) if self.goal.is_exact or bound <= enough else self._refine(x, outcome, enough)
+
+    def _probe(self) -> None:
+        """Test a tangent amid a few vertices. With a wrong shape or gradient, a local optimum would pass as proved."""
+        goal, lp = self.goal, self._plain_lp()
+        costs = np.random.default_rng(0).standard_normal((PROBES, self.form.n))
+        vertices = np.array([lp.x for cost in (*costs, *-costs) if lp.maximize(cost) != INFEASIBLE])
+        if not len(vertices):
+            return
+        goal.is_trusted, centre = True, vertices.mean(axis=0)
+        rows, upper = goal.tangent(centre)
+        plane = rows.toarray()[0]
+        for x in (*vertices, *(centre + NEAR * (vertices - centre))):
+            _require_below(goal, goal.value(x), (upper[0] - plane[:-1] @ x) / plane[-1])
 
     def _refine(self, best: Array, outcome: int, enough: float) -> Optimum:
         """Kelley's cutting planes, with a second tangent at the best point so far to keep them from zigzagging."""
@@ -75,9 +92,7 @@ class Relaxation:
                 reach *= 10
                 x = x + reach * self.lp.ray[:n]
             value, previous = goal.value(x), best
-            if value > bound + ABOVE_TANGENT * max(1.0, abs(value)):
-                shape = "concave" if goal.sign > 0 else "convex"
-                raise InputError(f"the objective is not {shape}, or its gradient is wrong: it crosses its own tangent")
+            _require_below(goal, value, bound)
             if isinstance(goal, DistanceGoal) and round_ == 0:
                 best = nearest_point(goal, self._plain_lp(), x)
             else:
@@ -130,6 +145,12 @@ class Relaxation:
         if not self.levelled:
             self.lp.flatness[0] = FLAT / max(1.0, np.abs(slope).max() / 10)  # so that the small coefficients count
         self.restrict(form.lower, form.upper)
+
+
+def _require_below(goal: Goal, value: float, tangents: float) -> None:
+    if value > tangents + ABOVE_TANGENT * max(1.0, abs(value)):
+        shape = "concave" if goal.sign > 0 else "convex"
+        raise InputError(f"the objective is not {shape}, or its gradient is wrong: it crosses its own tangent")
 
 
 def _best_between(goal: Goal, start: Array, end: Array) -> Array:
