@@ -24,7 +24,7 @@ def solve_all(variant, kind, seeds):
             if variant.takes(case):
                 case.check(effset.maximize(case.problem, case.objective, str(variant), weak), weak)
             elif case.oracle.status(weak) == "optimal":
-                with pytest.raises(effset.UnsupportedError, match="needs a bounded feasible region.*use 'auto'"):
+                with pytest.raises(effset.UnsupportedError, match=r"needs a bounded feasible region.*use 'auto'"):
                     effset.maximize(case.problem, case.objective, str(variant), weak)
 
 
