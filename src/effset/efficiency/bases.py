@@ -18,11 +18,14 @@ from effset.efficiency.region import Efficient, Region
 from effset.model.arrays import Array, Indices, Mask
 from effset.model.status import Status, Stop
 
-DENSE = 300_000  # up to this many entries, dense algebra is faster
+DENSE_SIZE = 100  # dense algebra is faster for bases of up to this size
+DENSE_SHARE = 0.25  # and for a matrix that is this full
+MOST_DENSE = 2_000_000
 LARGEST_KERNEL = 50_000_000  # entries of the dense matrix from which the first basis is picked
 DUST = 1e-12  # this share of the largest reduced cost is what is left of a cancellation
 LEAST_RATE = 1e-11  # and this share of an edge's largest entry; a pivot on it would give a singular basis
 LEAST_PIVOT = 1e-9
+SAFE_PIVOT = 1e-6
 TIED = 1e-10  # sides that an edge meets this close together are met at once
 ROUNDING = 1e-13
 
@@ -41,15 +44,36 @@ class Graph:
     def __init__(self, region: Region, start: Efficient) -> None:
         form = self.form = region.form
         self.region, self.sides, self.rest = region, form.sides, form.extend(start.x)
-        self.matrix: Any = form.matrix.toarray() if form.m * form.n <= DENSE else form.matrix
+        entries = form.m * form.n
+        is_dense = min(form.m, form.n) <= DENSE_SIZE or form.matrix.nnz >= DENSE_SHARE * entries
+        self.matrix: Any = form.matrix.toarray() if is_dense and entries <= MOST_DENSE else form.matrix
         self.movable = (form.lower < form.upper).repeat(2)
         tight = form.tight(start.x).reshape(-1, 2)
         basic = self._first_basis(tight.any(axis=1), start.weights)
         upper = tight[:, 1] & (form.upper - self.rest < self.rest - form.lower) & self.movable[::2]
         held = np.column_stack([~upper, upper | ~tight.any(axis=1)]) & ~basic[:, None]
         self.root = int.from_bytes(np.packbits(held, bitorder="little").tobytes(), "little")
+        self.nudges = np.zeros(len(self.sides))
+        for variable in np.flatnonzero(basic & ~self.movable[::2]).tolist():
+            if (side := self._replacement(variable, start.weights)) is not None:
+                self.root, basic[[variable, side >> 1]] = _exchange(self.root, side, 2 * variable), (False, True)
         outwards = (1 + np.random.default_rng(0).random((len(basic), 2))) * [-1, 1]
         self.nudges = (outwards * basic[:, None]).ravel() * self.movable
+
+    def _replacement(self, fixed: int, weights: Array) -> int | None:
+        """Return a side whose variable can take a fixed one's place in the root, which stays optimal for the weights.
+
+        Left in the basis, each fixed variable would multiply the bases of every vertex. A redundant one has to stay.
+        """
+        self.region.clock.check()
+        vertex, n = Vertex(self, self.root), self.form.n
+        row = np.eye(1, n, fixed) if fixed < n else self.form.matrix[[fixed - n]].toarray()
+        rates = np.abs(vertex.rates(row)[:, 0])
+        usable = np.flatnonzero(rates > LEAST_PIVOT)
+        if not len(usable):
+            return None
+        best = usable[np.lexsort((-rates[usable], np.abs(vertex.gains[usable] @ weights) / rates[usable]))[0]]
+        return int(vertex.exits[best]) if rates[best] >= SAFE_PIVOT else None
 
     def _first_basis(self, on_bound: Mask, weights: Array) -> Mask:
         """Mark m basic variables, none of which has a price. Those inside their bounds go first, fixed ones last."""
@@ -96,7 +120,16 @@ class Vertex:
         self._z, self._nudged = self._complete(levels)
         self.x: Array = self._z[:n]
         self.exits: Indices = sides[graph.movable[sides]]
-        self.gains: Array = (self._reduced_costs()[:, self.exits >> 1] * (1 - 2 * (self.exits & 1))).T
+        self.gains = self.rates(graph.form.criteria)
+
+    def rates(self, costs: Array) -> Array:
+        """Return the change of each row of `costs` @ x, in a row for each of `exits`, when that is left by one unit."""
+        n, prices = self.graph.form.n, self._solve(costs[:, self._columns].T, True).T
+        reduced = np.zeros((len(costs), len(self._z)))
+        reduced[:, :n], reduced[:, n + self._rows] = costs - prices @ self._tight, prices
+        sizes = np.abs(reduced)
+        reduced[sizes <= DUST * sizes.max(axis=1, keepdims=True, initial=1.0)] = 0.0
+        return (reduced[:, self.exits >> 1] * (1 - 2 * (self.exits & 1))).T
 
     def directions(self, exits: Indices) -> Array:
         """Return the change of z, in a row for each side, when that side is left by one unit."""
@@ -120,7 +153,7 @@ class Vertex:
         each = np.arange(len(exits))
         steps, met = ratios[each, blocking], 2 * blocking + (rising[each, blocking] & graph.movable[2 * blocking])
         bases = [
-            None if step == np.inf else self.basis & ~(3 << (left & ~1)) | 1 << side
+            None if step == np.inf else _exchange(self.basis, left, side)
             for left, side, step in zip(exits.tolist(), met.tolist(), steps.tolist(), strict=True)
         ]
         return Pivots(bases, moves[:, : graph.form.n], steps)
@@ -134,14 +167,9 @@ class Vertex:
         levels[:, n + self._rows] = wanted
         return levels
 
-    def _reduced_costs(self) -> Array:
-        criteria, n = self.graph.form.criteria, self.graph.form.n
-        prices = self._solve(criteria[:, self._columns].T, True).T
-        reduced = np.zeros((len(criteria), len(self._z)))
-        reduced[:, :n], reduced[:, n + self._rows] = criteria - prices @ self._tight, prices
-        sizes = np.abs(reduced)
-        reduced[sizes <= DUST * sizes.max(axis=1, keepdims=True, initial=1.0)] = 0.0
-        return reduced
+
+def _exchange(basis: int, left: int, met: int) -> int:
+    return basis & ~(3 << (left & ~1)) | 1 << met
 
 
 def _factorise(kernel: Any) -> Callable[[Array, bool], Array]:
