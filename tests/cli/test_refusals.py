@@ -28,6 +28,7 @@ pytestmark = pytest.mark.usefixtures("no_search")
         ("solve blend.lp --nearest a=1 --weights wood=2", "--weights names 'wood'"),
         ("check blend.lp a=1", "no value for 'b'"),
         ("check blend.lp @result.json", "--output plan.csv"),
+        ("solve blend.lp --nearest watr=1", "not a variable or a criterion; did you mean 'water'"),
         ("front blend.lp --memory-limit 500", "a unit"),
         ("front blend.lp --csv --json", "not both"),
         ("verify blend.lp costs.csv", "not an effset result"),

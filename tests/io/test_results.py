@@ -167,6 +167,12 @@ def test_the_lack_of_an_efficient_plan_is_rechecked(path, problem, other):
     assert failures(problem, altered(path, {"result.status": other}, path)) == {"status"}
 
 
+@pytest.mark.parametrize(("stated", "failed"), [(2e-16, set()), (1e-7, {"nadir"})])
+def test_a_zero_may_be_stated_with_rounding_error(path, stated, failed):
+    write_result(path, BLEND, Question("nadir", gap=1e-6), effset.nadir(BLEND))
+    assert failures(BLEND, altered(path, {"result.nadir": [2, 2, stated]}, path)) == failed
+
+
 def places(part, prefix=""):
     for key, value in part.items():
         yield prefix + key

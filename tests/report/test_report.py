@@ -158,6 +158,11 @@ def test_rounding_errors_are_shown_as_zero():
     assert tables.outcomes(BLEND, np.array([1e-15, 0, 0, 1, 0]), None).rows[2] == ["water", "max", "0"]
 
 
+def test_a_variable_in_small_units_is_not_taken_for_rounding_error():
+    problem = effset.Problem([[1e-9, 1e6]], "max", [[1e-9, 1e6]], [2], bounds=[(0, 1e9), (0, 1e-6)])
+    assert tables.plan(problem, np.array([1e9, 1e-6])).rows == [["x1", "1,000,000,000"], ["x2", "1e-06"]]
+
+
 def test_numbers_and_labels():
     values = [-0.0, 1234.56789, 123456789.4, 1e-9, -np.inf, np.nan]
     assert list(map(number, values)) == ["0", "1,234.568", "123,456,789", "1e-09", "-infinity", "unknown"]

@@ -39,17 +39,13 @@ def check(problem: Problem, x: Any, *, weak: bool = False, tolerance: float = TO
     if not (isinstance(tolerance, Real) and 0 <= tolerance < 1):
         raise InputError(f"tolerance must be a number from 0 to below 1; got {tolerance!r}")
     with _solving(problem, weak=weak) as (region, units):
-        point = as_point(x, problem.variable_names, "the point", "variable")
-        scaled, outcomes = units.to_form(point), problem.outcomes(point)
-        if violations := _violations(region, units, point, tolerance):
-            return CheckResult(False, False, outcomes, violations, None, None, None)
-        weights = region.support.weights(region.form.tight(scaled, tolerance))
-        if weights is not None:
-            return CheckResult(True, True, outcomes, {}, None, None, units.weights_to_user(weights))
-        better = units.to_user(_dominating(region, scaled))
-        return CheckResult(
-            True, False, outcomes, {}, better, signs(problem) * (problem.outcomes(better) - outcomes), None
-        )
+        return _verdict(region, units, as_point(x, problem.variable_names, "the point", "variable"), tolerance)
+
+
+def check_all(problem: Problem, points: Array, weak: bool) -> Iterator[CheckResult]:
+    """Check many points with the same warm LPs."""
+    with _solving(problem, weak=weak) as (region, units):
+        yield from (_verdict(region, units, point, TOLERANCE) for point in points)
 
 
 def is_efficient(problem: Problem, x: Any, weak: bool = False) -> bool:
@@ -113,6 +109,18 @@ def _solving(problem: Problem, *, weak: bool = False, cone: bool = True) -> Iter
         yield Region(form, Clock(), weak), units
     except Stop as stop:
         raise SolveError(REASONS.get(stop.status, stop.reason)) from None
+
+
+def _verdict(region: Region, units: Units, point: Array, tolerance: float) -> CheckResult:
+    problem, scaled = units.problem, units.to_form(point)
+    outcomes = problem.outcomes(point)
+    if violations := _violations(region, units, point, tolerance):
+        return CheckResult(False, False, outcomes, violations, None, None, None)
+    if (weights := region.support.weights(region.form.tight(scaled, tolerance))) is not None:
+        return CheckResult(True, True, outcomes, {}, None, None, units.weights_to_user(weights))
+    better = units.to_user(_dominating(region, scaled))
+    gains = signs(problem) * (problem.outcomes(better) - outcomes) + 0.0
+    return CheckResult(True, False, outcomes, {}, better, gains, None)
 
 
 def _violations(region: Region, units: Units, point: Array, tolerance: float) -> dict[str, float]:

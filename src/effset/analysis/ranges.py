@@ -15,13 +15,13 @@ from effset.model.arrays import Array, Mask
 from effset.model.clock import ProgressCallback
 from effset.model.errors import InputError, UnsupportedError
 from effset.model.expression import Names, as_linear
+from effset.model.noise import NOISE, denoised
 from effset.model.objectives import Linear
 from effset.model.problem import Problem
 from effset.model.results import RangesResult
 from effset.model.status import Status
 
 SAME = 1e-9
-NOISE = 1e-11  # a scaled value below this is a zero with rounding error
 MAX_ENTRIES = 25_000_000  # items × variables: each search holds a dense objective
 
 
@@ -55,7 +55,7 @@ def ranges(
     least, lower, low_proved, _ = ends(answers[::2], 0)
     greatest, upper, high_proved, _ = ends(answers[1::2], 0)
     noise = NOISE * np.array([task.search.goal.unit for task in call.tasks[::2]])
-    least, greatest, lower, upper = (np.where(np.abs(end) < noise, 0.0, end) for end in (least, greatest, lower, upper))
+    least, greatest, lower, upper = (denoised(end, noise) for end in (least, greatest, lower, upper))
     proved, resolution = low_proved & high_proved, np.array([task.search.goal.resolution for task in call.tasks[::2]])
     fixed = proved & np.isfinite(least) & (greatest - least <= max(gap, SAME) * np.maximum(np.abs(least), resolution))
     method, status = call.method_of(call.tasks), call.status_of(answers)

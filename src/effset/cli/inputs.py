@@ -60,6 +60,9 @@ class Reader:
 
     def _distance(self, text: str, norm: float, weights: str | None, space: str | None) -> Distance:
         target, factors = self._point(text), None if weights is None else self._point(weights)
+        if isinstance(target, dict) and space is None:
+            known = self.problem.criterion_names + self.problem.variable_names
+            as_point(target, known, "the point", "variable or a criterion", default=0.0)
         where: Space = "outcomes" if (space or self._space_of(target)) == "outcomes" else "variables"
         problem = self.problem
         names, per = (

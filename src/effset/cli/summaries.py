@@ -10,6 +10,7 @@ from rich.console import RenderableType
 
 from effset.cli.layout import MAX_ROWS, sentence, table
 from effset.model.arrays import Array
+from effset.model.noise import criterion_noise, denoised, variable_noise
 from effset.model.problem import Problem
 from effset.model.results import CheckResult, FrontResult, NadirResult, RangesResult, Result, Stats
 from effset.model.status import NO_OPTIMUM, Status
@@ -76,8 +77,7 @@ def front(problem: Problem, result: FrontResult, tolerance: float) -> Parts:
     else:
         lines = [ENDINGS[result.status], *([] if result.status in NO_OPTIMUM else [f"Found so far: {found}."])]
     yield from _opening(verdicts.size(problem), lines, _colour(result.status))
-    names, vertices = problem.criterion_names, result.vertices
-    vertices = tables.denoised(*vertices) if len(vertices) else vertices
+    names, vertices = problem.criterion_names, denoised(result.vertices, criterion_noise(problem))
     if len(vertices) > MAX_VERTICES or (len(vertices) and len(names) > MAX_FRONT_COLUMNS):
         rows = [[name, number(y.min()), number(y.max())] for name, y in zip(names, vertices.T, strict=True)]
         note = "--csv and --json list every vertex, with a plan for each."
@@ -126,13 +126,11 @@ def check(problem: Problem, x: Array, result: CheckResult, weak: bool) -> Parts:
 
 
 def _improvement(problem: Problem, x: Array, better: Array, gains: Array) -> Parts:
-    before, after, gains, _ = tables.denoised(
-        problem.outcomes(x), problem.outcomes(better), gains, tables.outcome_sizes(problem, better)
-    )
-    columns = {"this plan": before, "better plan": after, "gain": gains}
-    better = better * tables.beyond_noise(better, better)
+    columns = {"this plan": problem.outcomes(x), "better plan": problem.outcomes(better), "gain": gains}
+    columns = {name: denoised(column, criterion_noise(problem)) for name, column in columns.items()}
     yield from table(tables.by_criterion(problem, columns), limit=None)
-    changed = np.flatnonzero(tables.beyond_noise(better - x, np.concatenate([x, better])))
+    noise = variable_noise(problem)
+    better, changed = denoised(better, noise), np.flatnonzero(denoised(better - x, noise))
     rows = [[problem.variable_names[j], number(x[j]), number(better[j])] for j in changed]
     note = f"Unchanged: {count(len(x) - len(rows), 'variable')}." if len(rows) < len(x) else ""
     yield from table(Table(["variable", "this plan", "better plan"], rows, note))
@@ -141,9 +139,7 @@ def _improvement(problem: Problem, x: Array, better: Array, gains: Array) -> Par
 def verification(problem: Problem, result: Verification) -> Parts:
     failed = sum(not finding.passed for finding in result.findings)
     line = (
-        "The result passes every check."
-        if result.passed
-        else f"The result is not verified: {count(failed, 'check')} failed."
+        f"The result is not verified: {count(failed, 'check')} failed." if failed else "The result passes every check."
     )
     yield from _opening(verdicts.size(problem), [line], GOOD if result.passed else BAD)
     yield ""

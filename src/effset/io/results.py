@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 import effset
+from effset.analysis.basics import check_all
 from effset.io.records import Record, read_result
 from effset.model.arrays import Array
 from effset.model.clock import relative_gap
 from effset.model.errors import FileError, InputError, SolveError
 from effset.model.expression import as_linear, as_point
+from effset.model.noise import variable_noise
 from effset.model.problem import Problem, signs
 from effset.model.status import NO_OPTIMUM, Status
 
@@ -104,8 +106,8 @@ def _nadir(problem: Problem, question: Record, result: Record) -> Iterator[Findi
     if not np.isfinite(points[attained]).all():
         result.damaged("points", "lacks the plan for a finite nadir value")
     yield from _plans(problem, points[attained], weak=False)
-    values, terms = np.array([(problem.outcomes(points[i])[i], _terms(problem, points[i])[i]) for i in attained]).T
-    yield _agreement("nadir", nadir[attained], values, terms)
+    values = (points * problem.criteria).sum(axis=1) + problem.constants
+    yield _agreement("nadir", nadir[attained], values[attained], _terms(problem, points).diagonal()[attained])
     if problem.cone is None and problem.dual_cone is None:  # otherwise the best values took searches too
         yield _ideal(problem, result.array("ideal", p), _terms(problem, np.abs(points[attained]).max(axis=0)))
     gap, worse = question.number("gap"), -signs(problem)
@@ -131,14 +133,19 @@ def _finite(record: Record, key: str, *shape: int) -> Array:
 
 
 def _terms(problem: Problem, x: Array) -> Array:
-    return np.abs(x) @ np.abs(problem.criteria).T + np.abs(problem.constants)
+    return _sizes(problem, x) @ np.abs(problem.criteria).T + np.abs(problem.constants)
+
+
+def _sizes(problem: Problem, x: Array) -> Array:
+    """Give a variable at zero some size too, or a stated 1e-16 would fail against a recomputed 0."""
+    return np.abs(x) + variable_noise(problem) / ROUNDING
 
 
 def _plans(problem: Problem, plans: Array, weak: bool) -> Iterator[Finding]:
     several, kind = len(plans) > 1, "weakly efficient" if weak else "efficient"
     dominated = []
-    for k, x in enumerate(plans, 1):
-        which, checked = f"plan {k}" if several else "the plan", effset.check(problem, x, weak=weak)
+    for k, checked in enumerate(check_all(problem, plans, weak), 1):
+        which = f"plan {k}" if several else "the plan"
         if not checked.feasible:
             name, amount = max(checked.violations.items(), key=lambda violation: abs(violation[1]))
             yield Finding("feasibility", False, f"{which} breaks {name!r} by {amount:.3g}")
@@ -170,8 +177,8 @@ def _objective(problem: Problem, objective: Record, x: Array) -> tuple[float, fl
         raise
     except (InputError, OverflowError) as error:
         objective.damaged("*", f"does not fit the model ({error})")
-    terms = np.append(linear.coefficients * x, linear.constant)
-    return float(terms.sum()), float(np.abs(terms).sum())
+    size = np.abs(linear.coefficients) @ _sizes(problem, x) + abs(linear.constant)
+    return float(linear.coefficients @ x + linear.constant), float(size)
 
 
 def _distance(problem: Problem, distance: Record, x: Array) -> tuple[float, float]:
@@ -183,7 +190,8 @@ def _distance(problem: Problem, distance: Record, x: Array) -> tuple[float, floa
     target = as_point(given, names, "the target", "coordinate", default=0.0)
     weights = as_point({} if factors is None else factors, names, "weights", "coordinate", default=1.0)
     weights = weights * [name in given for name in names] if isinstance(given, dict) else weights
-    size = np.linalg.norm(weights * (np.abs(point) + np.abs(target)), norm)
+    sizes = _terms(problem, x) if in_outcomes else _sizes(problem, x)
+    size = np.linalg.norm(weights * (sizes + np.abs(target)), norm)
     return float(np.linalg.norm(weights * (point - target), norm)), float(size)
 
 
@@ -201,7 +209,7 @@ def _certificate(problem: Problem, x: Array, weights: Array, weak: bool) -> Find
         best = effset.ideal(Problem.from_rows([cost], "max", *limits))[0]
     except SolveError as error:
         return Finding("weights", False, str(error))
-    if best - cost @ x <= TOLERANCE * max(sizes @ np.abs(x), ROUNDING * sizes.max()):
+    if best - cost @ x <= sizes @ (TOLERANCE * np.abs(x) + variable_noise(problem)):
         return Finding("weights", True, "the plan optimises the weighted sum of the criteria")
     return Finding("weights", False, f"another plan has a weighted sum that is better by {best - cost @ x:.3g}")
 

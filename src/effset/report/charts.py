@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from effset.model.arrays import Array
+from effset.model.noise import criterion_noise, denoised
 from effset.model.problem import signs
 from effset.model.results import NadirResult, Result
 from effset.report import style
 from effset.report.scene import Scene
 from effset.report.style import ANSWER, FRONT, GRID, INK, MISS, MUTED, Figure, Trace
-from effset.report.tables import SAME_VALUE, denoised, payoff_miss
+from effset.report.tables import SAME_VALUE, payoff_miss
 from effset.report.words import number
 
 MAX_PROFILES = 400
@@ -32,7 +33,8 @@ class Scale:
         marks = [extremes.ideal, extremes.nadir, extremes.payoff_estimate] if extremes else []
         seen = np.vstack([scene.vertices, *marks, *([] if scene.outcomes is None else [scene.outcomes])]) * sign
         seen[~np.isfinite(seen)] = np.nan
-        return cls(*denoised(np.fmax.reduce(seen) * sign, np.fmin.reduce(seen) * sign))
+        seen = denoised(seen, criterion_noise(scene.problem))
+        return cls(np.fmax.reduce(seen) * sign, np.fmin.reduce(seen) * sign)
 
     def place(self, values: Array) -> Array:
         span = self.worst - self.best
@@ -88,7 +90,7 @@ def ranges(scene: Scene, extremes: NadirResult) -> Figure:
         traces.append(
             _answer(scene, scene.outcomes, x=place(scene.outcomes).tolist(), y=list(range(p)), mode="markers")
         )
-    best, worst = denoised(extremes.ideal, extremes.nadir)
+    best, worst = denoised(np.array([extremes.ideal, extremes.nadir]), criterion_noise(scene.problem))
     notes = [
         _note(number(values[i], LABEL_DIGITS), places[i], i, xanchor=side, xshift=shift)
         for values, places, side, shift in ((best, start, "right", -9), (worst, end, "left", 9))

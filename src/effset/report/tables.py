@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from effset.model.arrays import Array, Mask
+from effset.model.arrays import Array
+from effset.model.noise import criterion_noise, denoised, variable_noise
 from effset.model.problem import Problem, signs
 from effset.model.results import NadirResult
 from effset.report.words import count, interval, number, percent
 
-NOISE = 1e-12  # of the largest entry: rounding error, shown as zero
 SAME_VALUE = 1e-6  # of a criterion's size: a payoff estimate this close to the nadir is right
 
 
@@ -24,21 +24,6 @@ class Table:
     text_columns: int = 1
 
 
-def beyond_noise(values: Array, reference: Array) -> Mask:
-    return np.abs(values) > NOISE * np.abs(reference).max(initial=0.0)
-
-
-def denoised(*columns: Array) -> Array:
-    """Return the columns with zero for each entry that is only rounding error beside the others of its row."""
-    sizes = np.abs(columns)
-    return np.where(sizes < NOISE * sizes.max(axis=0, where=np.isfinite(sizes), initial=0.0), 0.0, columns)
-
-
-def outcome_sizes(problem: Problem, x: Array) -> Array:
-    """Return how large each criterion's terms can be at a plan of this size."""
-    return np.abs(problem.criteria).max(axis=1) * np.abs(x).max()
-
-
 def by_criterion(problem: Problem, columns: Mapping[str, Array | Sequence[str]], note: str = "") -> Table:
     cells = [[cell if isinstance(cell, str) else number(cell) for cell in column] for column in columns.values()]
     rows = [list(row) for row in zip(problem.criterion_names, problem.sense, *cells, strict=True)]
@@ -46,14 +31,14 @@ def by_criterion(problem: Problem, columns: Mapping[str, Array | Sequence[str]],
 
 
 def outcomes(problem: Problem, x: Array, weights: Array | None) -> Table:
-    columns = {"value": denoised(problem.outcomes(x), outcome_sizes(problem, x))[0]}
+    columns = {"value": denoised(problem.outcomes(x), criterion_noise(problem))}
     if weights is None:
         return by_criterion(problem, columns)
     return by_criterion(problem, columns | {"weight": weights}, "No plan has a better sum under these weights.")
 
 
 def plan(problem: Problem, x: Array) -> Table:
-    rows = [[problem.variable_names[j], number(x[j])] for j in np.flatnonzero(beyond_noise(x, x))]
+    rows = [[problem.variable_names[j], number(x[j])] for j in np.flatnonzero(denoised(x, variable_noise(problem)))]
     zeros = len(x) - len(rows)
     note = f"{count(zeros, 'other variable is', 'other variables are')} zero." if rows else "Every variable is zero."
     return Table(["variable", "value"], rows, note if zeros else "")
@@ -67,13 +52,15 @@ def payoff_miss(problem: Problem, result: NadirResult) -> Array:
     with np.errstate(invalid="ignore", divide="ignore"):
         miss = signs(problem) * (result.payoff_estimate - result.nadir)
         span = np.abs(result.ideal - result.nadir)
-        negligible = miss <= SAME_VALUE * np.fmax(np.abs(result.ideal), np.abs(result.payoff_estimate))
+        size = np.fmax(np.abs(result.ideal), np.abs(result.payoff_estimate))
+        negligible = miss <= SAME_VALUE * size + criterion_noise(problem)
         share = np.where(np.isinf(miss), np.inf, np.where(negligible, 0.0, miss / span))
     return np.where(np.isfinite(result.ideal), share, np.nan)
 
 
 def extremes(problem: Problem, result: NadirResult) -> Table:
-    ideal, nadir, bounds, estimate = denoised(result.ideal, result.nadir, result.bound, result.payoff_estimate)
+    ends = np.array([result.ideal, result.nadir, result.bound, result.payoff_estimate])
+    ideal, nadir, bounds, estimate = denoised(ends, criterion_noise(problem))
     worst = [
         number(value) if proved else interval(*((bound, value) if sense == "max" else (value, bound)))
         for value, bound, proved, sense in zip(nadir, bounds, result.proved, problem.sense, strict=True)

@@ -1,0 +1,22 @@
+"""How far from zero rounding alone can carry a variable or a criterion, in the user's units."""
+
+import numpy as np
+
+from effset.model.arrays import Array
+from effset.model.problem import Problem
+from effset.model.standard import standardise
+
+NOISE = 1e-11  # in the scaled form. A share of the largest value would hide true values in smaller units.
+
+
+def variable_noise(problem: Problem) -> Array:
+    return NOISE * standardise(problem)[1].columns
+
+
+def criterion_noise(problem: Problem) -> Array:
+    return np.abs(problem.criteria) @ variable_noise(problem)
+
+
+def denoised(values: Array, noise: Array) -> Array:
+    """Return the values with zero for each that is only rounding error."""
+    return np.where(np.abs(values) < noise, 0.0, values)
