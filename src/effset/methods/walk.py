@@ -14,6 +14,7 @@ from effset.model.status import Status, Stop
 
 CANCELLED = 1e-10  # a slope this small beside its terms is zero
 REACHES = 4.0 ** np.arange(-2, 13)  # how far along a ray a function is probed
+BOUNDS_PER_STEP = 4  # a step costs about as much as the ranges of this many coordinates
 RISE = 1e-7  # a smaller rise, beside the values and the way gone, may be rounding
 
 
@@ -33,7 +34,7 @@ class Walk:
         for ray in rays:
             self._follow(vertex.x, ray * max(1.0, np.abs(vertex.x).max()) / np.abs(ray).max())
         search.iterate("vertex %d: the best is %.10g", self.steps, search.goal.to_user(search.value))
-        if isinstance(search.goal, DistanceGoal) and self.steps == 2 * len(search.goal.centre):
+        if isinstance(search.goal, DistanceGoal) and self.steps == 2 + len(search.goal.centre) // BOUNDS_PER_STEP:
             bound_distance(search, search.goal)  # not sooner, as its LPs would then cost more than the walk
         return vertex.x
 
