@@ -49,9 +49,10 @@ class Graph:
         self.matrix: Any = form.matrix.toarray() if is_dense and entries <= MOST_DENSE else form.matrix
         self.movable = (form.lower < form.upper).repeat(2)
         tight = form.tight(start.x).reshape(-1, 2)
-        basic = self._first_basis(tight.any(axis=1), start.weights)
+        on_bound = tight[:, 0] | tight[:, 1]
+        basic = self._first_basis(on_bound, start.weights)
         upper = tight[:, 1] & (form.upper - self.rest < self.rest - form.lower) & self.movable[::2]
-        held = np.column_stack([~upper, upper | ~tight.any(axis=1)]) & ~basic[:, None]
+        held = np.column_stack([~upper, upper | ~on_bound]) & ~basic[:, None]
         self.root = int.from_bytes(np.packbits(held, bitorder="little").tobytes(), "little")
         self.nudges = np.zeros(len(self.sides))
         for variable in np.flatnonzero(basic & ~self.movable[::2]).tolist():

@@ -94,7 +94,7 @@ class Sections:
         def rank(x: Array) -> float:
             return search.goal.value(x) if normal @ x >= floor and name(x) not in visited else -math.inf
 
-        floor = min(level, normal @ start.x) - LOWER**2 * max(1.0, abs(level))
+        floor = min(level, float(normal @ start.x)) - LOWER**2 * max(1.0, abs(level))
         tour, names = Tour(Graph(search.region, start), rank), set()
         while tour and search.value <= target:
             names.add(name(self.walk.step(tour)))

@@ -19,7 +19,8 @@ def run(search: Search, sayin: bool = False) -> Race | None:
     if sayin:
         from effset.methods.face.sayin import run_sayin
 
-        return run_sayin(search)
+        run_sayin(search)
+        return None
     climb(search)
     return {FaceEngine: 1.0}
 

@@ -26,8 +26,8 @@ class Duals:
 
     def __init__(self, search: Search) -> None:
         self.criteria = criteria = search.form.criteria
-        p, x = len(criteria), search.region.first.x
-        origin, floor = criteria @ x, FLOOR * max(1.0, (np.abs(criteria) @ np.abs(x)).max())
+        p, first = len(criteria), search.region.first.x
+        origin, floor = criteria @ first, FLOOR * max(1.0, (np.abs(criteria) @ np.abs(first)).max())
         cone = Outer(np.eye(p + 2), np.append(np.ones(p + 1), 0.0), search.clock)
         while (top := cone.highest(lambda vertex: float(vertex[:-1].any())))[1] > 0:
             vertex = cone.vertex(top[0])
