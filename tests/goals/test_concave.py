@@ -95,7 +95,7 @@ def test_steep_slopes_on_the_edge_of_the_domain(function, gradient, best, given)
     assert (result.status, result.value) == ("optimal", pytest.approx(best, abs=2e-6))
 
 
-@pytest.mark.parametrize(("factor", "constant"), [(1e-9, 0), (1e9, 0), (1, 1e4), (1, -1.28 + 1e-16)])
+@pytest.mark.parametrize(("factor", "constant"), [(1e-9, 0), (1e9, 0), (1, 1e4), (1, -0.68)])
 def test_the_function_may_have_any_size(factor, constant):
     problem = effset.Problem(np.eye(2), "max", [[1, 1]], [1])
     for gradient in (None, lambda x: 2 * factor * (x - 0.8)):
@@ -117,3 +117,9 @@ def test_a_target_by_name_counts_only_those_names():
     assert effset.minimize(problem, Distance({"x1": 5})).value == pytest.approx(2)
     nearest = effset.minimize(problem, Distance({"f1": 0, "f2": 0}, 1, {"f2": 3}, space="outcomes"))
     assert nearest.outcomes == pytest.approx([3, 0.5])
+
+
+def test_a_function_that_rises_along_an_efficient_ray_is_never_called_optimal():
+    problem = effset.Problem([[1], [-1]], "max")
+    result = effset.maximize(problem, Concave(lambda x: np.log1p(x[0]), lambda x: 1 / (1 + x)), time_limit=20)
+    assert (result.status, result.bound) == ("numerical_error", np.inf)

@@ -129,6 +129,20 @@ class TestConvexModels:
         result = effset.maximize_cvxpy([problem.matrix @ x <= problem.row_upper], criteria, objective)
         assert (result.status, result.value) == ("optimal", pytest.approx(effset.maximize(problem, objective).value))
 
+    def test_four_curved_criteria_in_any_units(self):
+        """Some planes have zero weights, which the solver's dust would turn into vertices far away."""
+        values = []
+        for unit in (1, 1e6):
+            rng, x = np.random.default_rng(2), cp.Variable(8)
+            hills = [rng.normal(size=8) @ x - cp.sum_squares(rng.normal(size=(3, 8)) @ x) / 5 for _ in range(3)]
+            criteria = [cp.Maximize(unit * hill) for hill in hills]
+            criteria.append(cp.Minimize(cp.log_sum_exp(rng.normal(size=(4, 8)) @ x)))
+            objective = Nondecreasing(lambda y, unit=unit: np.exp(y / [unit, unit, unit, -1] / 2).sum())
+            result = effset.maximize_cvxpy([cp.norm(x) <= 2, cp.sum(x) == 1], criteria, objective)
+            assert result.status == "optimal"
+            values.append(result.value)
+        assert values[0] == pytest.approx(values[1])
+
     def test_other_endings(self):
         x = cp.Variable(2)
         disc, criteria, total = [cp.norm(x) <= 1], [cp.Maximize(x[0]), cp.Maximize(x[1])], Nondecreasing(sum)

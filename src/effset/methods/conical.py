@@ -30,8 +30,8 @@ SPANS = 1e-7  # an edge with a smaller share of a point does not span it
 
 
 def run(search: Search) -> None:
-    x = search.relax()
-    search.offer(x) or search.offer_projection(x)
+    if not search.offer(x := search.relax()):
+        search.offer_projection(x)
     if not search.is_proved:
         _Partition(search).explore()
 

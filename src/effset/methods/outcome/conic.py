@@ -12,12 +12,17 @@ from effset.model.clock import Clock
 from effset.model.errors import InputError, UnsupportedError, import_extra
 from effset.model.status import Status, Stop
 
-TOLERANCES = (1e-9, 1e-8)  # Clarabel's; the second is for a program that it cannot solve to the first
+TOLERANCES = (1e-9, 1e-8, 1e-7, 1e-6, 1e-4)  # Clarabel's, tried in turn: a rough solution still gives a plane
+FIT_TO_RETURN = 1e-7  # but only one to this tolerance gives a point
 MARGIN = 2.0  # each plane is moved out by this many times the tolerance, relative to its terms
 
 
 class Conic:
-    """A convex model, with the variables `outcomes` on or below its criteria, all signed so that more is better."""
+    """A convex model, whose criteria are signed so that more is better.
+
+    The variables `levels` lie on or below the criteria, in units that each solve chooses: the solver's tolerance is
+    relative to its largest variable, so one criterion in the millions would blur all the others.
+    """
 
     def __init__(self, model: Any, criteria: Any, clock: Clock) -> None:
         cvxpy = self.cvxpy = import_extra("cvxpy", "cvxpy")
@@ -26,15 +31,17 @@ class Conic:
         self.signs = np.array([1.0 if isinstance(each, cvxpy.Maximize) else -1.0 for each in named.values()])
         self.criteria = [sign * each.expr for sign, each in zip(self.signs, named.values(), strict=True)]
         self.variables = _variables([*self.criteria, *constraints])
-        self.outcomes = cvxpy.Variable(len(named))
-        self.constraints = [*constraints, *(self.outcomes[i] <= each for i, each in enumerate(self.criteria))]
+        self.levels, self._scale = cvxpy.Variable(len(named)), cvxpy.Parameter(len(named), nonneg=True)
+        below = [self.levels[i] <= self._scale[i] * each for i, each in enumerate(self.criteria)]
+        self.constraints = [*constraints, *below]
         self.tolerance = TOLERANCES[0]  # of the last solve
 
     def program(self, objective: Any, *constraints: Any) -> Any:
         return self.cvxpy.Problem(self.cvxpy.Maximize(objective), [*self.constraints, *constraints])
 
-    def solve(self, program: Any) -> str | None:
+    def solve(self, program: Any, units: Array) -> str | None:
         """Return "optimal", "infeasible" or "unbounded", or None if Clarabel is not sure."""
+        self._scale.value = 1 / units
         for tolerance in TOLERANCES:
             self.clock.check()
             self.clock.counts["conic_solves"] += 1
@@ -50,22 +57,27 @@ class Conic:
         self.clock.check()
         return None
 
+    @property
+    def is_accurate(self) -> bool:
+        return self.tolerance <= FIT_TO_RETURN
+
     def reached(self) -> Array:
         """Return the outcomes of the last solution. Rounding can put it just outside a criterion's domain."""
         with np.errstate(all="ignore"):
             values = np.array([np.real(each.value).item() for each in self.criteria], dtype=float)
-        return np.where(np.isfinite(values), values, self.outcomes.value)
+        return np.where(np.isfinite(values), values, self.levels.value / self._scale.value)
 
-    def best_values(self) -> tuple[Array, Array]:
+    def best_values(self, units: Array) -> tuple[Array, Array]:
         """Return the payoff table's worst value for each criterion, and a bound on its best."""
         table, ideal = np.zeros((len(self.names), len(self.names))), np.zeros(len(self.names))
         for i, name in enumerate(self.names):
-            status = self.solve(program := self.program(self.outcomes[i]))
+            status = self.solve(program := self.program(self.levels[i]), units)
             if status == "unbounded":
                 raise unbounded_criterion(name)
             if status != "optimal":
                 raise Stop(Status.INFEASIBLE if status else Status.NUMERICAL_ERROR, f"no best value of {name!r}")
-            table[i], ideal[i] = self.reached(), program.value + MARGIN * self.tolerance * max(1.0, abs(program.value))
+            table[i] = self.reached()
+            ideal[i] = units[i] * (program.value + MARGIN * self.tolerance * max(1.0, abs(program.value)))
         return table.min(axis=0), ideal
 
 

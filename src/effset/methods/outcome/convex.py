@@ -22,6 +22,9 @@ from effset.model.status import Status, Stop
 
 log = logging.getLogger("effset.methods")
 
+LARGE = 100.0  # criteria of this size get their best values again, in their own units
+DUST = 1e3  # a price below so many tolerances is zero, if its row is slack by this share:
+SLACK = 1e-4
 GIVES = (1e-9, 1e-8, 1e-7, 1e-6)  # what dominates an efficient point has no interior, which Clarabel needs
 
 
@@ -42,8 +45,8 @@ def maximize_cvxpy(
     and `x` lists those values, column by column, in the order in which the criteria and constraints mention them.
 
     The function must have its shape at every outcome that is no better than the ideal point, feasible or not.
-    `optimal` is as sure as the conic solver: `x` is feasible and efficient to its tolerance of about 1e-8, and the
-    bound comes from its dual solutions, each loosened by twice that tolerance. Ctrl-C waits for the solve in progress.
+    `optimal` is as sure as the conic solver: `x` is feasible and efficient to its tolerance, 1e-7 at worst, and the
+    bound comes from its dual solutions, each loosened by twice its tolerance. Ctrl-C waits for the solve in progress.
     """
     if not isinstance(objective, Nondecreasing):
         raise InputError(f"the objective of maximize_cvxpy must be a Nondecreasing, not {type(objective).__name__}")
@@ -76,26 +79,24 @@ class _ConvexSearch:
 
     def run(self) -> None:
         conic, cvxpy = self.conic, self.conic.cvxpy
-        worst, ideal = conic.best_values()
+        worst, ideal = conic.best_values(np.ones(len(conic.names)))
+        if (sizes := np.maximum(np.abs(ideal), 1.0)).max() > LARGE:
+            worst, ideal = conic.best_values(sizes)
         spread = spread_of(worst, ideal)
         self.cover = Cover(self.objective, lambda outcome: conic.signs * outcome, ideal, spread, self.clock)
-        self.start, step = cvxpy.Parameter(len(ideal)), cvxpy.Variable()
-        gains = (conic.outcomes - self.start) / spread
-        reach = conic.program(step, gains >= step)
+        self.start = cvxpy.Parameter(len(ideal))
+        gains, step = conic.levels - self.start, cvxpy.Variable()
+        self.reach = conic.program(step, gains >= step)
         self.projection = conic.program(cvxpy.sum(gains), gains >= 0)
         while True:
             vertex, worth = self.cover.best_vertex()
             self._report(worth)
             if self.is_proved:
                 return
-            self.start.value = vertex
-            if conic.solve(reach) != "optimal":
-                raise Stop(Status.NUMERICAL_ERROR, "the conic solver did not reach the front")
-            shares = reach.constraints[-1].dual_value.clip(0.0)
-            edge = vertex + step.value * spread + MARGIN * conic.tolerance * np.maximum(spread, np.abs(vertex))
-            self._offer(reached := conic.reached(), shares / shares.sum())
-            if not (self.is_proved or self.cover.cut(shares / spread, edge)):
-                self.cover.require_nondecreasing(np.minimum(vertex, reached), reached)
+            weights, edge = self._reach(vertex)
+            if conic.is_accurate:
+                self._offer(conic.reached(), weights)
+            if not (self.is_proved or self.cover.cut(weights, edge)):
                 raise Stop(Status.NUMERICAL_ERROR, "the gap is finer than the conic solver's tolerance")
 
     def result(self, status: Status) -> Result:
@@ -117,19 +118,37 @@ class _ConvexSearch:
         if self.incumbent is not None:
             self.history.append(Progress(self.clock.elapsed, self.value, max(self.bound, self.value)))
 
-    def _offer(self, outcomes: Array, shares: Array) -> None:
+    def _solve(self, program: Any, start: Array, units: Array) -> Array | None:
+        """Measure gains from `start` in these units. Return the price of each, or None if the solver fails."""
+        self.start.value = start / units
+        solved = self.conic.solve(program, units) == "optimal"
+        return program.constraints[-1].dual_value.clip(0.0) if solved else None
+
+    def _reach(self, vertex: Array) -> tuple[Array, Array]:
+        """Move from a vertex to the front. Return the weights of a plane there, and a point of the plane."""
+        conic = self.conic
+        direction = np.maximum(self.cover.spread, self.cover.ideal - vertex)  # or a far vertex stalls the solver
+        if (prices := self._solve(self.reach, vertex, direction)) is None:
+            raise Stop(Status.NUMERICAL_ERROR, "the conic solver did not reach the front")
+        edge = vertex + self.reach.value * direction
+        # An interior point leaves a little price on slack rows, and such a plane would have vertices far away.
+        is_slack = (prices < DUST * conic.tolerance) & (conic.reached() > edge + SLACK * direction)
+        margin = MARGIN * conic.tolerance * np.maximum(direction, np.abs(vertex))
+        return np.where(is_slack, 0.0, prices) / direction, edge + margin
+
+    def _offer(self, outcomes: Array, weights: Array) -> None:
         """Make the last solution the incumbent if it is better, after a projection if it may be dominated."""
         conic, spread = self.conic, self.cover.spread
         value = self.cover.observe(outcomes)
-        if value > self.value and shares.min() < SAFE_WEIGHT:
+        if value > self.value and (weights * spread).min() < SAFE_WEIGHT * (weights @ spread):
             for give in GIVES:
-                self.start.value = outcomes - give * spread
-                if conic.solve(self.projection) == "optimal":
+                prices = self._solve(self.projection, outcomes - give * spread, spread)
+                if prices is not None and conic.is_accurate:
                     break
             else:
                 return
-            outcomes, shares = conic.reached(), 1 + self.projection.constraints[-1].dual_value.clip(0.0)
+            outcomes, weights = conic.reached(), (1 + prices) / spread
             value = self.cover.observe(outcomes)
         if value > self.value:
             self.value = value
-            self.incumbent = _Point(value, [variable.value for variable in conic.variables], outcomes, shares / spread)
+            self.incumbent = _Point(value, [variable.value for variable in conic.variables], outcomes, weights)
