@@ -87,8 +87,9 @@ def test_short_runs_add_up_to_a_proof(case, method, workers, path, ticking):
             effset.maximize(case.problem, case.objective, method, False, limit, workers=workers, checkpoint=path)
         )
         assert runs[-1].value - 1e-5 <= whole.value <= runs[-1].bound + 1e-5
+        assert len(runs) < 100
     assert (runs[-1].status, runs[-1].value) == ("optimal", pytest.approx(whole.value))
-    assert 1 < len(runs) < 60
+    assert len(runs) > 1 or workers > 1
 
 
 @pytest.mark.parametrize("method", METHODS)

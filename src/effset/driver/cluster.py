@@ -1,5 +1,6 @@
 """Running pieces on the workers of a Dask scheduler."""
 
+import copy
 import time
 import warnings
 from collections.abc import Iterator
@@ -91,16 +92,18 @@ class _Parcel:
     def open(self) -> Search:
         region = Region(self.form, Clock(self.remaining), self.weak)
         region.first = self.first
-        search = Search(region, self.goal, self.gap)
+        search = Search(region, copy.copy(self.goal), self.gap)
+        search.goal.cuts = list(self.goal.cuts)
         search.value, search.bound = self.value, self.bound
         return search
 
 
 def _work_remotely(parcel: _Parcel) -> Report:
     prepare()
-    piece = parcel.order.piece  # a rerun must find it unchanged
-    report = work_apart(parcel.order._replace(piece=Piece(piece.state, piece.bound)), parcel.open())
+    piece, search = parcel.order.piece, parcel.open()  # a rerun must find the parcel unchanged
+    report = work_apart(parcel.order._replace(piece=Piece(piece.state, piece.bound)), search)
     report.pieces = [Piece(part.save(), part.refresh()) for part in report.pieces]
+    report.tangents = search.goal.cuts[len(parcel.goal.cuts) :]
     return report
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from effset.driver.tasks import Piece
 from effset.efficiency.region import Efficient, Region
+from effset.goals.goal import Cuts
 from effset.methods.method import Engine
 from effset.methods.search import Search
 from effset.model.clock import Clock
@@ -32,6 +33,7 @@ class Report:
     seconds: float = 0.0
     stop: Stop | None = None
     counts: Counter[str] = field(default_factory=Counter)
+    tangents: list[Cuts] = field(default_factory=list)  # those that a copy of the goal has gained
 
 
 def work(order: Slice, search: Search) -> Report:

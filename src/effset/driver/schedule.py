@@ -133,6 +133,7 @@ class Schedule:
                 raise
             raise Lost(f"{type(error).__name__}: {error}") from error
         self.clock.counts.update(report.counts)
+        task.search.goal.cuts.extend(report.tangents)
         for point in report.points:
             task.search.accept(point)
         self._spent += report.seconds
