@@ -6,6 +6,7 @@ from scipy.optimize import linprog
 from effset.lp import gate
 from effset.lp.gate import INFEASIBLE, LP, OPTIMAL, TROUBLE, UNBOUNDED
 from effset.lp.penalties import basis_penalty, weigh_prices
+from effset.model import matrices
 from effset.model.clock import Clock
 from effset.model.status import Stop
 
@@ -28,7 +29,8 @@ def reference(lp, matrix):
 @pytest.mark.parametrize(("compiled", "dense"), [(True, 0.0), (True, 2.0), (False, 0.0)])
 @pytest.mark.parametrize("seed", range(12))
 def test_warm_solves_agree_with_scipy(seed, compiled, dense, monkeypatch):
-    monkeypatch.setattr(gate, "DENSE", dense)
+    monkeypatch.setattr(matrices, "DENSE", dense)
+    monkeypatch.setattr(matrices, "TINY", 0)
     random = np.random.default_rng(seed)
     m, n = random.integers(1, 25, 2)
     matrix = random.integers(-2, 3, (m, n)) * (random.random((m, n)) < 0.6) * 1.0

@@ -45,6 +45,7 @@ def work(order: Slice, search: Search) -> Report:
         if piece.engine.advance(seconds):
             report.pieces = []
         else:
+            search.climber.keep_up(seconds)
             piece.refresh_after(time.perf_counter() - start)
             while len(report.pieces) <= splits and (state := piece.engine.split()) is not None:
                 report.pieces.append(Piece(state, piece.bound))

@@ -1,6 +1,7 @@
 """The last check of every point that is returned, by HiGHS, which shares no code with the compiled simplex."""
 
 import logging
+from contextlib import suppress
 
 import numpy as np
 
@@ -18,6 +19,7 @@ GRACE = 0.3  # seconds for the check after a limit
 class Recheck:
     def __init__(self, region: Region) -> None:
         form = self.form = region.form
+        self.region = region
         self.clock = Clock(GRACE if region.clock.expired else max(region.clock.remaining, GRACE))
         self._lp = LP(form.matrix, form.lower, form.upper, self.clock, compiled=False)
         self._verdicts: dict[int, bool] = {}
@@ -36,6 +38,10 @@ class Recheck:
     def _is_optimal(self, point: Efficient) -> bool:
         cost = self.form.weighted(point.weights)
         try:
+            if self.region.lp.basis is not None or not self._verdicts:
+                with suppress(Stop):
+                    self.region.lp.maximize(cost)
+                self._lp.start_highs_from(self.region.lp)
             if self._lp.maximize(cost) != OPTIMAL:
                 return False
         except Stop as stop:

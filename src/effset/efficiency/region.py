@@ -10,6 +10,7 @@ from effset.efficiency.support import Support
 from effset.lp.gate import INFEASIBLE, LP, OPTIMAL, UNBOUNDED
 from effset.model.arrays import Array, Mask
 from effset.model.clock import Clock
+from effset.model.matrices import stacked
 from effset.model.standard import Form
 from effset.model.status import Status, Stop
 
@@ -38,7 +39,7 @@ class Region:
     def new_lp(self, form: Form | None = None) -> LP:
         """Return a fresh LP over this region, or over a form derived from it."""
         form = form or self.form
-        return LP(form.matrix, form.lower, form.upper, self.clock)
+        return LP(form.operator, form.lower, form.upper, self.clock)
 
     @cached_property
     def lp(self) -> LP:
@@ -103,9 +104,9 @@ class Region:
 
     @cached_property
     def _above(self) -> LP:
-        lp = self.new_lp(self.form.with_rows(self.form.criteria))
-        lp.cost[:] = self.form.weighted(np.ones(self.form.p))
-        return lp
+        form, free = self.form, np.full(self.form.p, np.inf)
+        matrix = stacked(form.operator, form.criteria)
+        return LP(matrix, np.append(form.lower, -free), np.append(form.upper, free), self.clock)
 
     def project(self, x: Array, direction: Array | None = None) -> Efficient | None:
         """Return the efficient point that gains most on x, by the positive weights `direction` or else in sum.

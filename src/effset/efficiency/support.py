@@ -1,14 +1,13 @@
 """The LP that finds weights for which a face is optimal, or else a direction in which it is dominated."""
 
 import numpy as np
-from scipy import sparse
 
 from effset.lp.gate import LP, UNBOUNDED
 from effset.model.arrays import Array, Mask
 from effset.model.clock import Clock
+from effset.model.matrices import side_by_side
 from effset.model.standard import Form
 
-DENSE = 100_000  # for fewer entries, dense arrays are quicker to assemble
 DUST = 1e-13  # a smaller share of weight is rounding, and on an unbounded criterion would spoil the certificate
 
 
@@ -26,10 +25,7 @@ class Support:
     def __init__(self, form: Form, weak: bool, clock: Clock) -> None:
         p, m, n = form.p, form.m, form.n
         weighing = np.column_stack([form.weighted(np.ones(p)), form.criteria.T])
-        if m * n < DENSE:
-            matrix = np.hstack([weighing, -form.matrix.toarray().T])
-        else:
-            matrix = sparse.hstack([sparse.csr_array(weighing), -form.matrix.T], format="csr")
+        matrix = side_by_side(weighing, -form.operator.T)
         self.form, self.weak = form, weak
         self.lp = LP(matrix, np.zeros(1 + p + m + n), np.zeros(1 + p + m + n), clock)
         self.slots = 1 + p + np.concatenate([m + np.arange(n), np.arange(m)])

@@ -13,6 +13,7 @@ from effset.lp.gate import FLAT, INFEASIBLE, LP, OPTIMAL, UNBOUNDED
 from effset.model.arrays import Array
 from effset.model.clock import Clock
 from effset.model.errors import InputError
+from effset.model.matrices import stacked
 from effset.model.standard import Form
 
 CLOSE = 2e-8  # a concave maximum is found when the tangents' bound is this near, relative to its size
@@ -126,7 +127,7 @@ class Relaxation:
             self.restrict(*bounds)
 
     def _plain_lp(self) -> LP:
-        return LP(self.form.matrix, self.lp.lower[self.places], self.lp.upper[self.places], self.clock)
+        return LP(self.form.operator, self.lp.lower[self.places], self.lp.upper[self.places], self.clock)
 
     def _add(self, cuts: Cuts) -> None:
         self.lp.add_rows(cuts.rows, -np.inf, cuts.upper)
@@ -134,12 +135,13 @@ class Relaxation:
     def _build(self) -> None:
         form, slope, cuts = self.form, self.goal.slope, list(self.goal.cuts)
         self._taken, self._surplus = len(cuts), 0
+        rows, uppers = [part.rows for part in cuts], [part.upper for part in cuts]
         if self.levelled:
-            cuts.insert(0, Cuts(sparse.csr_array(slope[None]), np.array([np.inf])))
-        matrix = sparse.csr_array((form.matrix.data, form.matrix.indices, form.matrix.indptr), (form.m, len(slope)))
-        if cuts:
-            matrix = sparse.vstack([matrix, *(part.rows for part in cuts)], format="csr")
-        upper = np.concatenate([np.full(self.level, np.inf), *(part.upper for part in cuts)])
+            rows, uppers = [slope[None], *rows], [np.array([np.inf]), *uppers]
+        matrix = form.operator
+        if len(slope) > form.n:
+            matrix = sparse.csr_array((form.matrix.data, form.matrix.indices, form.matrix.indptr), (form.m, len(slope)))
+        matrix, upper = stacked(matrix, *rows), np.concatenate([np.full(self.level, np.inf), *uppers])
         self.lp = LP(matrix, np.full(len(upper), -np.inf), upper, self.clock)
         self.lp.cost[:] = slope
         if not self.levelled:

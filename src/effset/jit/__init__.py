@@ -31,6 +31,7 @@ KERNEL_MODULES = (
     "lp.simplex",
     "lp.penalties",
     "lp.gate",
+    "lp.steps",
     "geometry.incidence",
     "geometry.links",
     "geometry.cutting",

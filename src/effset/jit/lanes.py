@@ -7,6 +7,7 @@ has. Lanes take + − * / and `abs`, and mix with plain numbers; comparisons giv
 The functions here mean something only inside a kernel, and check no index.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -36,7 +37,7 @@ class _Model(models.PrimitiveModel):
 
 def aligned_zeros(*shape: int, dtype: DTypeLike = np.float64) -> NDArray[Any]:
     """Return zeros that start on a cache line."""
-    size = np.prod(shape)
+    size = math.prod(shape)
     raw = np.zeros(size + CACHE_LINE, dtype=dtype)
     start = -raw.ctypes.data % CACHE_LINE // raw.itemsize
     return raw[start : start + size].reshape(shape)

@@ -1,43 +1,25 @@
 """The LP that every algorithm uses, whichever solver stands behind it."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
 
-from effset.jit import compiled_as
 from effset.lp.basis import PIVOTS, SOLVES, WEAR, Basis, allocate
-from effset.lp.penalties import basis_penalty, weigh_prices
 from effset.lp.simplex import INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED, solve_basis
 from effset.model.arrays import Array
 from effset.model.clock import Clock
+from effset.model.matrices import count_nonzero, fitting, stacked
 
 if TYPE_CHECKING:
     from effset.lp.highs import Highs
 
-__all__ = [
-    "FLAT",
-    "INFEASIBLE",
-    "LP",
-    "OPTIMAL",
-    "TROUBLE",
-    "UNBOUNDED",
-    "penalty",
-    "prepare_penalties",
-    "run_steps",
-    "solve",
-    "steps_per_slice",
-]
+__all__ = ["FLAT", "INFEASIBLE", "LP", "OPTIMAL", "TROUBLE", "UNBOUNDED"]
 
 FLAT = 1e-11
 SMALL = 400_000  # with up to this many nonzeros, and entries in the inverse, a compiled pivot is faster than HiGHS's
 LARGE = 2_000_000  # and with up to this many if the matrix is dense
-DENSE = 0.1  # from this share of nonzeros on, a dense product is faster than a sparse one
 WORN_OUT = 2**40  # makes the next solve start with a refactorisation
-SLICE = 0.02  # seconds between two looks at the clock
-STEP_OVERHEAD = 2_000
-ENTRIES_PER_SECOND = 3e8  # a step is a few pivots on each basis
 FORGIVEN = 5  # troubles before a basis that fails one solve in ten is given up
 
 
@@ -53,7 +35,7 @@ class LP:
 
     def __init__(self, matrix: Any, lower: Array, upper: Array, clock: Clock, *, compiled: bool = True) -> None:
         m, self.n = matrix.shape
-        self.matrix, self.clock = matrix, clock
+        self.matrix, self.clock = fitting(matrix) if compiled else matrix, clock
         self.lower, self.upper = np.array(lower, dtype=float), np.array(upper, dtype=float)
         self.cost, self.window = np.zeros(self.n), np.array([-np.inf, np.inf])
         self.flatness = np.array([FLAT])
@@ -83,21 +65,21 @@ class LP:
             if outcome != TROUBLE:
                 return outcome
             self._recover()
-        if self._highs is None:
-            from effset.lp.highs import Highs
-
-            self._highs = Highs(sparse.csr_array(self.matrix), self.clock)
         self.clock.counts["lps"] += 1
-        return self._highs.solve(self)
+        return self._highs_instance().solve(self)
+
+    def start_highs_from(self, other: "LP") -> None:
+        """Let HiGHS start from the last basis of an LP with the same matrix."""
+        if other.basis is not None:
+            self._highs_instance().set_basis(self, other.basis.is_basic[: len(self.lower)] > 0, other.values)
+        elif other._highs is not None:
+            self._highs_instance().copy_basis(self, other._highs)
 
     def add_rows(self, rows: Any, lower: Any, upper: Any) -> None:
         """Append constraints and keep the basis. All arrays of length n + m are replaced."""
         rows = rows if sparse.issparse(rows) else np.atleast_2d(rows)
         count, size, old = rows.shape[0], len(self.lower), self.basis
-        if sparse.issparse(self.matrix):
-            self.matrix = sparse.vstack([self.matrix, sparse.csr_array(rows)], format="csr")
-        else:
-            self.matrix = np.vstack([self.matrix, _dense(rows)])
+        self.matrix = stacked(self.matrix, rows)
         self.lower = np.concatenate([self.lower, np.broadcast_to(lower, count)])
         self.upper = np.concatenate([self.upper, np.broadcast_to(upper, count)])
         self.values, self.reduced, self.ray = np.zeros((3, size + count))
@@ -117,16 +99,19 @@ class LP:
             self.clock.counts["pivots"] += int(counts[PIVOTS])
             counts[SOLVES] = counts[PIVOTS] = 0
 
+    def _highs_instance(self) -> "Highs":
+        if self._highs is None:
+            from effset.lp.highs import Highs
+
+            self._highs = Highs(sparse.csr_array(self.matrix), self.clock)
+        return self._highs
+
     def _allocate(self) -> Basis | None:
-        m, n = self.matrix.shape
-        nonzeros = self.matrix.nnz if sparse.issparse(self.matrix) else np.count_nonzero(self.matrix)
-        is_dense = nonzeros >= DENSE * m * n
-        if max(nonzeros, min(m, n) ** 2) > (LARGE if is_dense else SMALL):
+        size = max(count_nonzero(self.matrix), min(self.matrix.shape) ** 2)
+        if size > (SMALL if sparse.issparse(self.matrix) else LARGE):
             return None
-        if is_dense:
-            self.matrix = _dense(self.matrix)
         shared = self.lower, self.upper, self.cost, self.window, self.flatness, self.values, self.reduced, self.ray
-        return allocate(self.matrix if is_dense else sparse.csr_array(self.matrix), *shared)
+        return allocate(self.matrix, *shared)
 
     def _recover(self) -> None:
         self._troubles += 1
@@ -135,48 +120,6 @@ class LP:
             self.basis = None
         else:
             self.basis = self._allocate()
-
-
-def _dense(matrix: Any) -> Array:
-    return matrix.toarray() if sparse.issparse(matrix) else matrix
-
-
-@compiled_as(solve_basis)
-def solve(lp: Any) -> int:
-    """Solve from a `portable` function. Compiled, it gets a `Basis`, and may also return TROUBLE."""
-    return lp.solve()
-
-
-@compiled_as(weigh_prices)
-def prepare_penalties(lp: Any) -> None:
-    """Call this after an optimal solve, before `penalty`."""
-
-
-@compiled_as(basis_penalty)
-def penalty(lp: Any, variable: int, upward: int) -> float:
-    """See `basis_penalty`. Interpreted steps may have been solved by HiGHS, and make do with zero."""
-    return 0.0
-
-
-def run_steps(many: Callable[..., int], one: Callable[..., int], lps: tuple[LP, ...], *state: Any) -> int:
-    """Advance a search: by `many` compiled steps on the bases, or else by `one` interpreted step on the LPs.
-
-    The interpreted step is the same code. It serves large models, and repeats a step that ended in TROUBLE.
-    """
-    lps[0].clock.check()
-    if all(lp.basis is not None for lp in lps):
-        event = many(*(lp.basis for lp in lps), *state)
-        for lp in lps:
-            lp.collect_counts()
-        if event != TROUBLE:
-            return event
-    return one(*lps, *state)
-
-
-def steps_per_slice(lps: tuple[LP, ...], seconds: float) -> int:
-    """Guess how many compiled steps take `seconds`, or `SLICE` if that is shorter."""
-    entries = sum(lp.matrix.shape[0] * lp.n + STEP_OVERHEAD for lp in lps)
-    return max(1, int(min(seconds, SLICE) * ENTRIES_PER_SECOND / entries))
 
 
 def warm_up() -> None:

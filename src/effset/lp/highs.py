@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from effset.lp.simplex import INFEASIBLE, OPTIMAL, UNBOUNDED
-from effset.model.arrays import Array
+from effset.model.arrays import Array, Mask
 from effset.model.clock import Clock
 from effset.model.status import Status, Stop
 
@@ -69,8 +69,22 @@ class Highs:
                     return outcome
         raise Stop(Status.NUMERICAL_ERROR, f"HiGHS could not solve an LP: {self.highs.modelStatusToString(status)}")
 
-    def _run(self, lower: Array, upper: Array, cost: Array) -> Any:
-        self.clock.check()
+    def set_basis(self, lp: "LP", is_basic: Mask, values: Array) -> None:
+        kind, basis = highspy.HighsBasisStatus, highspy.HighsBasis()
+        kinds = np.array([kind.kBasic, kind.kLower, kind.kUpper, kind.kZero], dtype=object)
+        statuses = kinds[np.select([is_basic, values <= lp.lower, values >= lp.upper], [0, 1, 2], 3)].tolist()
+        basis.col_status, basis.row_status = statuses[: self.n], statuses[self.n :]
+        basis.valid, basis.alien = True, False
+        self._send(lp.lower, lp.upper, self.cost)
+        self.highs.setBasis(basis)  # a basis that is refused only means a cold start
+
+    def copy_basis(self, lp: "LP", other: "Highs") -> None:
+        self._send(lp.lower, lp.upper, self.cost)
+        if (basis := other.highs.getBasis()).valid:
+            self.highs.setBasis(basis)
+
+    def _send(self, lower: Array, upper: Array, cost: Array) -> bool:
+        """Pass on what has changed. Return whether that is little but the cost."""
         changed = np.flatnonzero((lower != self.lower) | (upper != self.upper)).astype(np.int32)
         columns, rows = changed[changed < self.n], changed[changed >= self.n]
         if len(columns):
@@ -81,8 +95,13 @@ class Highs:
         if len(priced):
             _require(self.highs.changeColsCost(len(priced), priced, -cost[priced]))
         self.lower, self.upper, self.cost = lower.copy(), upper.copy(), cost.copy()
+        return len(priced) > 0 and len(changed) < 2
+
+    def _run(self, lower: Array, upper: Array, cost: Array) -> Any:
+        self.clock.check()
+        stays_feasible = self._send(lower, upper, cost) and self.warm
         limit = self.highs.getRunTime() + max(self.clock.remaining, 0.0)  # the limit applies to the sum over all runs
-        self._set(time_limit=limit, simplex_strategy=PRIMAL if self.warm and len(priced) and len(changed) < 2 else DUAL)
+        self._set(time_limit=limit, simplex_strategy=PRIMAL if stays_feasible else DUAL)
         self.highs.run()
         self.warm = True
         self.clock.counts["pivots"] += max(self.highs.getInfoValue("simplex_iteration_count")[1], 0)

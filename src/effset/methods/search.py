@@ -10,6 +10,7 @@ import numpy as np
 from effset.efficiency.region import Efficient, Region
 from effset.goals.goal import Goal, Shape
 from effset.goals.relaxation import Relaxation
+from effset.methods.heuristic import Climber
 from effset.model.arrays import Array
 from effset.model.status import Status, Stop
 
@@ -51,6 +52,10 @@ class Search:
     def relaxation(self) -> Relaxation:
         """A shared relaxation, for a linear or concave goal. Its bounds are whatever its last user set."""
         return Relaxation(self.form, self.goal, self.clock)
+
+    @cached_property
+    def climber(self) -> Climber:
+        return Climber(self)
 
     def start(self) -> None:
         """Find a first incumbent, or raise `Stop` if the model has no efficient point."""

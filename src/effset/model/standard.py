@@ -1,12 +1,14 @@
 """The scaled form that all algorithms work on, and the way back to the user's units."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
 
-from effset.model.arrays import Array, Mask
+from effset.model.arrays import Array, Mask, frozen
+from effset.model.matrices import fitting
 from effset.model.problem import Problem, signs
 from effset.model.scaling import column_factors, row_factors
 
@@ -39,13 +41,22 @@ class Form:
     def n(self) -> int:
         return self.matrix.shape[1]
 
-    @property
+    @cached_property
     def sides(self) -> Array:
-        return np.column_stack([self.lower, self.upper]).ravel()
+        return frozen(np.column_stack([self.lower, self.upper]).ravel())
+
+    @cached_property
+    def operator(self) -> Any:
+        """The matrix again, dense if that is faster."""
+        return fitting(self.matrix)
+
+    @cached_property
+    def _sizes(self) -> Any:
+        return abs(self.operator)
 
     def extend(self, x: Array) -> Array:
         """Return z for x."""
-        return np.concatenate([x, self.matrix @ x])
+        return np.concatenate([x, self.operator @ x])
 
     def slacks(self, x: Array) -> Array:
         """Return the distance of x from each side: negative if it is violated, and infinite if there is no bound."""
@@ -58,7 +69,7 @@ class Form:
 
     def tolerances(self, x: Array, share: float) -> Array:
         """Return, for each side, this share of the size of its terms at x. No side gets less than `TIGHT`."""
-        terms = np.concatenate([np.abs(x), abs(self.matrix) @ np.abs(x)])
+        terms = np.concatenate([np.abs(x), self._sizes @ np.abs(x)])
         return np.maximum(share * np.maximum(terms, LEAST_TERM), TIGHT).repeat(2)
 
     def weighted(self, weights: Array) -> Array:

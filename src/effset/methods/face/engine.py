@@ -7,7 +7,8 @@ from typing import ClassVar
 import numpy as np
 
 from effset.efficiency.region import Efficient
-from effset.lp.gate import TROUBLE, UNBOUNDED, run_steps, steps_per_slice
+from effset.lp.gate import TROUBLE, UNBOUNDED
+from effset.lp.steps import Stepper
 from effset.methods.face import tree as nodes
 from effset.methods.face.tree import BOUND, DEPTH, NODES, OPEN, OUTCOME, TARGET, TIGHT, UNPRICED, UNSOLVED, Tree
 from effset.methods.method import State
@@ -26,13 +27,13 @@ class FaceEngine:
     name: ClassVar[str] = "face"
 
     def __init__(self, search: Search, state: State | None = None) -> None:
-        self.search = search
+        self.search, self._stepper = search, Stepper(nodes.explore, nodes.visit)
         sides = search.form.sides
         count = len(sides)
         self.tree = Tree(
             places=search.relaxation.places,
             slots=search.region.support.slots,
-            sides=sides,
+            sides=sides.copy(),
             state=np.zeros(count, dtype=np.int64),
             trail=np.zeros(count, dtype=np.int64),
             sibling=np.zeros(count),
@@ -61,7 +62,7 @@ class FaceEngine:
             search.relaxation.sync()
             lps = search.relaxation.lp, search.region.support.lp
             self.tree.levels[TARGET] = search.target
-            event = run_steps(nodes.explore, nodes.visit, lps, self.tree, steps_per_slice(lps, seconds))
+            event = self._stepper.run(seconds, lps, self.tree)
             search.clock.counts["nodes"] += int(self.tree.counts[NODES])
             search.clock.counts["iterations"] += int(self.tree.counts[NODES])
             self.tree.counts[NODES] = 0

@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 
 from effset.jit import lean_kernel, portable
 from effset.jit.bundle import Bundle
-from effset.lp.gate import INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED, penalty, prepare_penalties, solve
+from effset.lp.gate import INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED
+from effset.lp.steps import RUNNING, penalty, prepare_penalties, solve
 from effset.lp.vectors import dot
 from effset.model.arrays import Array, Indices
 from effset.model.standard import TIGHT as ON_SIDE
 
 OPEN, TIGHT, UNPRICED = range(3)  # what is known of a side; an unpriced one has reduced cost zero
-RUNNING, EXHAUSTED, FOUND = range(TROUBLE + 1, TROUBLE + 4)
+EXHAUSTED, FOUND = range(RUNNING + 1, RUNNING + 3)
 DEPTH, STORED, NODES, OUTCOME = range(4)  # the entries of `Tree.counts`
 TARGET, BOUND = range(2)  # and of `Tree.levels`
 UNSOLVED = -1  # the `OUTCOME` of the relaxation after a side has become tight
@@ -45,12 +46,12 @@ class Tree(Bundle):
 def explore(relaxation: Any, support: Any, tree: Tree, nodes: int) -> int:
     event = RUNNING
     while event == RUNNING and nodes > 0:
-        event, nodes = visit(relaxation, support, tree, 1), nodes - 1
+        event, nodes = visit(relaxation, support, tree), nodes - 1
     return event
 
 
 @portable
-def visit(relaxation: Any, support: Any, tree: Tree, _: int) -> int:
+def visit(relaxation: Any, support: Any, tree: Tree) -> int:
     """Take one step at the current node: close it, decide a side, or find that its solution is efficient."""
     counts, levels = tree.counts, tree.levels
     if levels[BOUND] <= levels[TARGET] or not propagate(tree):

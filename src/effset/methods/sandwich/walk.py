@@ -7,12 +7,13 @@ from effset.geometry.cutting import FINISHED, FULL, ON_FACET, cut, side
 from effset.geometry.incidence import DOOMED, PENDING, Cone, is_alive
 from effset.jit import lean_kernel, portable
 from effset.jit.bundle import Bundle
-from effset.lp.gate import INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED, solve
+from effset.lp.gate import INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED
+from effset.lp.steps import RUNNING, solve
 from effset.lp.vectors import add_multiple, clear, dot, largest
 from effset.model.arrays import Array, Indices
 from effset.model.standard import CANCELLED
 
-RUNNING, EXHAUSTED, TIE, POINT, CROWDED, CUTTING = range(TROUBLE + 1, TROUBLE + 7)
+EXHAUSTED, TIE, POINT, CROWDED, CUTTING = range(RUNNING + 1, RUNNING + 6)
 HEIGHT, PULL, EXCESS = -3, -2, -1  # the columns of a vertex after its weights: μ, and the tags ν and κ
 TARGET, SCREEN, FLOOR, CUT_FLOOR = range(4)  # the entries of `Walk.levels`
 LEVEL, VERTICES, VERTEX = range(3)  # and of `Walk.counts`
@@ -47,12 +48,12 @@ class Walk(Bundle):
 def explore(weighted: Any, levelled: Any, cone: Cone, walk: Walk, vertices: int) -> int:
     event = RUNNING
     while event == RUNNING and vertices > 0:
-        event, vertices = visit(weighted, levelled, cone, walk, 1), vertices - 1
+        event, vertices = visit(weighted, levelled, cone, walk), vertices - 1
     return event
 
 
 @portable
-def visit(weighted: Any, levelled: Any, cone: Cone, walk: Walk, _: int) -> int:
+def visit(weighted: Any, levelled: Any, cone: Cone, walk: Walk) -> int:
     """Settle the newest open vertex, cut it off, or hand it to Python as a TIE.
 
     `weighted` is the LP for σ. `levelled` is the one for τ, unless there is no `LEVEL` row and the front is listed.

@@ -9,7 +9,8 @@ from effset.efficiency.region import Region
 from effset.geometry.incidence import PENDING
 from effset.geometry.polyhedron import MEMORY_LIMIT, Polyhedron
 from effset.goals.relaxation import Relaxation
-from effset.lp.gate import TROUBLE, run_steps, steps_per_slice
+from effset.lp.gate import TROUBLE
+from effset.lp.steps import Stepper
 from effset.methods.method import State
 from effset.methods.sandwich import walk as steps
 from effset.methods.sandwich.walk import FLOOR, LEVEL, SCREEN, UNKNOWN, VERTEX, VERTICES, Walk
@@ -25,7 +26,7 @@ class WeightSpace:
     def __init__(
         self, region: Region, kept: Indices, state: State | None = None, memory_limit: float = MEMORY_LIMIT
     ) -> None:
-        self.region, self.kept = region, kept
+        self.region, self.kept, self._stepper = region, kept, Stepper(steps.explore, steps.visit)
         criteria, (x, weights), p = region.form.criteria[kept], region.first, len(kept)
         origin = criteria @ x if state is None else state["origin"]
         if state is None:
@@ -80,9 +81,7 @@ class WeightSpace:
                 levelled.sync()
                 walk.counts[LEVEL] = levelled.level
             lps = self.region.lp, self.region.lp if levelled is None else levelled.lp
-            event = run_steps(
-                steps.explore, steps.visit, lps, self.polyhedron.cone, walk, steps_per_slice(lps, seconds)
-            )
+            event = self._stepper.run(seconds, lps, self.polyhedron.cone, walk)
             clock.counts["iterations"] += int(walk.counts[VERTICES])
             walk.counts[VERTICES] = 0
             if event == TROUBLE:
