@@ -11,7 +11,7 @@ import numpy as np
 
 from effset.efficiency.bases import Graph, Vertex
 from effset.efficiency.region import SAFE_WEIGHT
-from effset.lp.gate import LP, OPTIMAL
+from effset.lp.gate import INFEASIBLE, LP, OPTIMAL, TROUBLE
 from effset.model.arrays import Array, Indices, Mask
 from effset.model.status import Status, Stop
 
@@ -43,11 +43,11 @@ class Weights:
         """Return the edges that the box around the weights does not rule out, or None if there are no weights."""
         edges = self._open.nonzero()[0]
         if len(edges) <= 2 * self.p:
-            return edges if self.lp.solve() == OPTIMAL else None
+            return None if self._solve(0.0) == INFEASIBLE else edges
         ends = np.empty((2 * self.p, self.p))
         for end, cost in zip(ends, np.concatenate([np.eye(self.p), -np.eye(self.p)]), strict=True):
-            if self.lp.maximize(cost) != OPTIMAL:
-                return None
+            if (outcome := self._solve(cost)) != OPTIMAL:
+                return None if outcome == INFEASIBLE else edges
             end[:] = self.lp.values[: self.p]
         low, high, gains = ends.min(axis=0), ends.max(axis=0), self.gains[edges]
         return edges[np.maximum(gains * low, gains * high).sum(axis=1) >= -2 * DOUBT]
@@ -55,15 +55,32 @@ class Weights:
     def admit(self, edge: int) -> bool:
         """Say whether one of the candidates is efficient."""
         lp, p = self.lp, self.p
-        if lp.maximize(self.gains[edge]) != OPTIMAL or lp.objective < -DOUBT:
+        if self._solve(self.gains[edge]) != OPTIMAL:
+            return True
+        if lp.objective < -DOUBT:
             return False
         if self.weak or not self._binding[edge] or lp.values[:p].min() >= SAFE_WEIGHT:
             return True
         # Weights of at least 1 with no limit on their sum are the positive weights, however unequal.
-        lp.lower[:p], lp.upper[-1], lp.lower[self._places[edge]], lp.cost[:] = 1.0, np.inf, -DOUBT, 0.0
-        efficient = lp.solve() == OPTIMAL
+        lp.lower[:p], lp.upper[-1], lp.lower[self._places[edge]] = 1.0, np.inf, -DOUBT
+        efficient = self._solve(0.0) != INFEASIBLE
         lp.lower[:p], lp.upper[-1], lp.lower[self._places[edge]] = 0.0, 1.0, -np.inf
         return efficient
+
+    def _solve(self, cost: Array | float) -> int:
+        """Steep trade-offs can defeat both solvers here. That only leaves a doubt, which need not end the search."""
+        self.lp.cost[:] = cost
+        return solve_or_doubt(self.lp)
+
+
+def solve_or_doubt(lp: LP) -> int:
+    """Solve an LP that the search can do without. Return TROUBLE if no solver succeeds."""
+    try:
+        return lp.solve()
+    except Stop as stop:
+        if stop.status != Status.NUMERICAL_ERROR:
+            raise
+        return TROUBLE
 
 
 class Tour:

@@ -20,11 +20,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from effset.efficiency.edges import solve_or_doubt
 from effset.efficiency.region import Efficient
 from effset.goals.goal import Shape
-from effset.lp.gate import LP, OPTIMAL
+from effset.lp.gate import LP, OPTIMAL, TROUBLE
 from effset.methods.method import Method
 from effset.methods.outer import outcome_box
+from effset.methods.planes import Faces
 from effset.methods.search import Search
 from effset.model.arrays import Array, Indices, Mask
 
@@ -81,7 +83,9 @@ class _Program:
         search, n = self.search, self.search.form.n
         search.clock.counts["nodes"] += 1
         lp = self._relax(box)
-        if lp.solve() != OPTIMAL or lp.objective <= search.target:
+        if (outcome := solve_or_doubt(lp)) == TROUBLE:  # steep criteria make thin boxes, so do without the envelopes
+            Faces(search).exhaust_sides(box.face)
+        if outcome != OPTIMAL or lp.objective <= search.target:
             return search.target, []
         x, (outcomes, weights, products) = lp.x[:n], lp.x[n:].reshape(3, -1)
         if (certificate := search.region.certify(x)) is not None:
