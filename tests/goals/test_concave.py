@@ -79,6 +79,16 @@ def test_kinks_that_mix_coordinates(kind, seed, weak, space):
         check(case, weak, Concave(lambda x: (rows @ x).min(), gradient, space=space), 1, best, ["sandwich", "face"])
 
 
+def test_one_steep_coordinate_does_not_excuse_errors_in_the_others():
+    case = model("units+steep_rows", 12)
+    sizes = 2 ** np.round(np.log2(sizes_of(case, "variables")))
+    rng = np.random.default_rng(12)
+    rng.integers(-2, 5, len(sizes))
+    rows, shifts = rng.integers(-3, 4, (4, len(sizes))) / sizes, rng.integers(-3, 4, 4)
+    best = best_over_faces(case, False, "variables", lambda x: -cp.norm(rows @ x + shifts, 1))
+    check(case, False, Concave(lambda x: -np.abs(rows @ x + shifts).sum()), 1, best, ["auto"])
+
+
 @pytest.mark.parametrize("given", [True, False])
 @pytest.mark.parametrize(
     ("function", "gradient", "best"),

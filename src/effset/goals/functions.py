@@ -84,7 +84,7 @@ class FunctionGoal(Goal):
             step = size * np.eye(1, len(point), k)[0]
             changes[k] = np.nanmax([0.0, *(abs(self._try(point + side * step) - value) for side in (-1, 1))])
         self._calibrated = True
-        self.unit = unit_of(np.array([max(changes.max() / PROBE, SMALLEST * abs(value))]))
+        self.unit = unit_of(np.maximum(changes / PROBE, SMALLEST * abs(value) * (changes == changes.max())))
         super().calibrate(x)
 
     def _plane_beside(self, point: Array, value: float, doubtful: Mask) -> tuple[float, Array] | None:
@@ -100,7 +100,7 @@ class FunctionGoal(Goal):
             if math.isnan(there := self._try(beside)):
                 continue
             steps = np.where(doubtful, sizes / STEPS_PER_NUDGE, self._steps(point, STEP))
-            slope, unsure = self._slope(beside, there, steps, SMOOTH * doubtful)
+            slope, unsure = self._slope(beside, there, steps, np.where(doubtful, SMOOTH, 0.0))
             if unsure.any():
                 back = unsure & (rung > 0) & (best is not None)
                 lowest, doubtful = np.where(back, rung - 1, lowest), doubtful | unsure
@@ -119,7 +119,7 @@ class FunctionGoal(Goal):
     def _inward(self, point: Array, chosen: Mask) -> Array:
         """Return +1 or −1 for the chosen coordinates that have room on that side alone, and 0 elsewhere."""
         inward = np.zeros(len(point))
-        for k in np.flatnonzero(chosen):
+        for k in np.flatnonzero(chosen).tolist():
             step = 2 * self._steps(point, STEP) * np.eye(1, len(point), k)[0]
             inward[k] = math.isnan(self._try(point - step)) - math.isnan(self._try(point + step))
         return inward
@@ -131,7 +131,7 @@ class FunctionGoal(Goal):
             slope = np.where(steps > 0, self.sign * call_gradient(self.objective, point) / self.unit, 0.0)
             return slope, np.abs(slope) * sizes > STEEPEST * max(1.0, abs(value))
         slope, error, bend = differences(self._try, point, value, steps)
-        allowed = SLOPE_ERROR * max(1.0, abs(value), np.abs(slope * point).max()) / sizes
+        allowed = SLOPE_ERROR * max(self.resolution / self.unit, abs(value), np.abs(slope * point).max()) / sizes
         return slope, error > np.maximum(allowed, leeway * bend)
 
     def _by_variables(self, slope: Array) -> Array:
