@@ -2,8 +2,8 @@
 
     python benchmarks/parallel.py [--workers 2] [--limit 120] [--seeds 1] [SEARCH,CRITERIA,ROWS,COLUMNS ...]
 
-A search is "nadir" or the name of a method, and runs on a seeded dense model. Times are on the wall, so the machine must
-be quiet. "Work" is the CPU time of all workers over that of one: what splitting costs, or an earlier incumbent saves.
+A search is "nadir" or the name of a method, and runs on a seeded dense model. Times are on the wall, so the machine
+must be quiet. "Work" is the CPU time of all workers over that of one: what splitting costs, or an incumbent saves.
 """
 
 import statistics

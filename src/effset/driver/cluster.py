@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from effset.driver.pools import Lost, Pool, Report, Slice, work_apart
+from effset.driver.pools import Lost, Pool, Report, Slice, Standing, work_apart
 from effset.driver.tasks import Piece
 from effset.efficiency.region import Efficient, Region
 from effset.goals.goal import Goal
@@ -80,21 +80,20 @@ class _Parcel:
     first: Efficient
     goal: Goal
     gap: float
-    value: float
-    bound: float
+    standing: Standing
     remaining: float
 
     @classmethod
     def of(cls, order: Slice, search: Search) -> "_Parcel":
         model = search.form, search.weak, search.region.first
-        return cls(order, *model, search.goal, search.gap, search.value, search.bound, max(search.clock.remaining, 0))
+        return cls(order, *model, search.goal, search.gap, Standing.of(search), max(search.clock.remaining, 0))
 
     def open(self) -> Search:
         region = Region(self.form, Clock(self.remaining), self.weak)
         region.first = self.first
         search = Search(region, copy.copy(self.goal), self.gap)
         search.goal.cuts = list(self.goal.cuts)
-        search.value, search.bound = self.value, self.bound
+        self.standing.tell(search)
         return search
 
 

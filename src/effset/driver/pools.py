@@ -24,6 +24,22 @@ class Slice(NamedTuple):
     splits: int
 
 
+class Standing(NamedTuple):
+    """What a copy of a search must know of the original's progress."""
+
+    incumbent: Efficient | None
+    value: float
+    bound: float
+    failures: int  # of the climber, which would otherwise take half the time of each new copy
+
+    @classmethod
+    def of(cls, search: Search) -> "Standing":
+        return cls(search.incumbent, search.value, search.bound, search.climber.failures)
+
+    def tell(self, copy: Search) -> None:
+        copy.incumbent, copy.value, copy.bound, copy.climber.failures = self
+
+
 @dataclass(eq=False)
 class Report:
     """What one slice hands back: the parts that are still open, and the efficient points that it found."""
@@ -34,6 +50,16 @@ class Report:
     stop: Stop | None = None
     counts: Counter[str] = field(default_factory=Counter)
     tangents: list[Cuts] = field(default_factory=list)  # those that a copy of the goal has gained
+    failures: int | None = None
+
+    def tell(self, search: Search) -> None:
+        """Bring the original search up to date with the copy that did the work."""
+        search.clock.counts.update(self.counts)
+        search.goal.cuts.extend(self.tangents)
+        if self.failures is not None:
+            search.climber.failures = self.failures
+        for point in self.points:
+            search.accept(point)
 
 
 def work(order: Slice, search: Search) -> Report:
@@ -63,7 +89,7 @@ def work_apart(order: Slice, search: Search) -> Report:
     points: list[Efficient] = []
     search.region.listeners, search.clock.counts = [points.append], Counter()
     report = work(order, search)
-    report.points, report.counts = points, search.clock.counts
+    report.points, report.counts, report.failures = points, search.clock.counts, search.climber.failures
     return report
 
 
@@ -105,9 +131,8 @@ class ThreadPool(Pool):
         if piece.search is None or piece.search is search:
             piece.detach()
             piece.search = Search(self._region_like(search.region), search.goal, search.gap)
-        own = piece.search
-        own.value, own.bound = max(own.value, search.value), search.bound
-        return self._threads.submit(self._work, order, own)
+        Standing.of(search).tell(piece.search)
+        return self._threads.submit(self._work, order, piece.search)
 
     def close(self) -> None:
         self.closed = True

@@ -132,10 +132,7 @@ class Schedule:
             if isinstance(error, Error) or not isinstance(self.pool, DaskPool):
                 raise
             raise Lost(f"{type(error).__name__}: {error}") from error
-        self.clock.counts.update(report.counts)
-        task.search.goal.cuts.extend(report.tangents)
-        for point in report.points:
-            task.search.accept(point)
+        report.tell(task.search)
         self._spent += report.seconds
         plan.spent += report.seconds
         plan.pieces = [other for other in plan.pieces if other is not piece] + report.pieces
