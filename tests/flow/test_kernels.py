@@ -7,6 +7,7 @@ from flow.reference import CAPACITIES, random_network
 from scipy.optimize import linprog
 
 from effset import Network
+from effset.flow.branching import narrow
 from effset.flow.circulation import Circulation
 from effset.flow.exact import ExactRelaxation
 from effset.flow.generate import layered_network
@@ -62,15 +63,26 @@ def test_any_multipliers_bound_every_cut_and_good_ones_come_close(seed):
     for _ in range(10):
         relaxation.improve(points, stack)
     for point, sides in zip(points, stack, strict=True):
-        least = values[((cuts == sides) | (sides == FREE)).all(axis=1)].min()
-        best = relaxation.certify(exact.solve(sides), sides)
-        assert best - 0.1 <= relaxation.certify(point, sides) <= best + 1e-6
+        agreeing = ((cuts == sides) | (sides == FREE)).all(axis=1)
+        least = values[agreeing].min()
+        best = relaxation.certify(exact.solve(sides), sides).bound
+        assert best - 0.1 <= relaxation.certify(point, sides).bound <= best + 1e-6
         assert best <= least
         assert FREE in sides or best == pytest.approx(least)
         for spread in (1e-3, 0.1, 10):
             noisy = point + random.normal(0, spread, (1, len(point)))
             relaxation.split(noisy)[0][:, :2, NEAR_PRICE:] = 0
-            assert relaxation.certify(noisy[0], sides) <= least
+            bound, slopes = relaxation.certify(noisy[0], sides)
+            rises = np.maximum(np.where(cuts == 1, slopes, -slopes), 0) @ (sides == FREE)
+            assert np.all((bound + rises <= values)[agreeing])
+
+
+def test_sides_follow_from_steep_slopes_and_from_arcs_that_cannot_fill():
+    sides = np.array([1, 0, FREE, FREE, FREE, FREE, FREE, FREE], dtype=np.int8)
+    slopes = np.array([9.0, -9, -4, 0, 0, 3, 0, 2])
+    tails, heads = np.array([[3, 2, 6, 0, 7], [4, 3, 5, 7, 2]])
+    assert narrow(sides, slopes, 2.0, tails, heads, np.array([False, False, False, True, False])) == 3
+    assert sides.tolist() == [1, 0, 1, 1, 1, 0, 0, FREE]
 
 
 def test_probing_finds_a_bottleneck_that_is_not_next_to_the_arc():

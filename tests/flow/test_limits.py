@@ -84,8 +84,18 @@ def test_compilation_is_announced_once(tmp_path, monkeypatch, caplog):
     assert caplog.messages == [solve.NOTICE]
 
 
-def test_flows_and_the_other_commands_share_no_kernels():
-    code = "import effset, sys; effset.min_maximal_flow; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+def test_a_search_needs_the_kernels_that_were_prepared_and_no_others():
+    code = """
+import sys
+from effset.flow import generate, solve
+solve.prepare_kernels()
+members = [member for name in solve.KERNEL_MODULES for member in vars(sys.modules[f"effset.{name}"]).values()]
+count = lambda: sum(len(getattr(member, "signatures", ())) for member in members)
+before = count()
+solve.min_maximal_flow(generate.layered_network(7, 5, 0))
+print(count() - before, *sys.modules)
+"""
+    added, *loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert added == "0"
     assert not {f"effset.{name}" for name in jit.KERNEL_MODULES} & set(loaded)
-    assert not any(name.startswith("flow") for name in jit.KERNEL_MODULES)
+    assert not set(solve.KERNEL_MODULES) & set(jit.KERNEL_MODULES)

@@ -14,6 +14,8 @@ the primal-dual hybrid gradient method, with reflection and Halpern's anchor (Lu
 `certify` turns any multipliers into a valid bound.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from effset.flow.graph import FREE, Graph
@@ -30,9 +32,16 @@ LOW, HIGH, LEADING_SIDE, PULL, NEAR_EXCESS, FAR_EXCESS, NODE_WIDTH = range(2 * N
 STEPS = 200  # between restarts
 MAX_WORK = 2**21  # steps × arcs in one call, so that large networks still see the clock
 BALANCES = (-6.0, 3.0)  # limits on the logarithm of the factor that lengthens primal steps and shortens dual ones
-ADAPT = 0.5  # how far a restart moves the balance towards the ratio of the primal to the dual move
+ADAPT = 0.25  # how far a restart moves the balance towards the ratio of the primal to the dual move
 STILL = 1e-20  # keeps that ratio finite for a point that has not moved
 ROUNDING = 2.0**-52
+
+
+class Certificate(NamedTuple):
+    """A proved bound. It rises by a free node's slope if that is positive and the node takes side 1, or the reverse."""
+
+    bound: float
+    slopes: Array
 
 
 class Relaxation:
@@ -83,10 +92,12 @@ class Relaxation:
         """Return the degree to which each node lies on the source's side."""
         return point[SIDE : self.graph.size * NODE_FIELDS : NODE_FIELDS]
 
-    def certify(self, point: np.ndarray, sides: np.ndarray) -> float:
-        """Return a proved bound. The prices of source and sink must be zero; any other numbers will do."""
+    def certify(self, point: np.ndarray, sides: np.ndarray) -> Certificate:
+        """Bound a subproblem. The prices of source and sink must be zero; any other numbers will do."""
         (nodes,), (arcs,) = self.split(point.astype(float)[None])
-        return _certify(nodes, arcs, sides, self.graph.tails, self.graph.heads, self.capacities, self.fillable)
+        graph, slopes = self.graph, np.zeros(self.graph.size)
+        bound = _certify(nodes, arcs, sides, graph.tails, graph.heads, self.capacities, self.fillable, slopes)
+        return Certificate(bound, slopes)
 
 
 @kernel
@@ -175,15 +186,21 @@ def _pull(nodes: Table, arcs: Table, arc: int, tail: int, head: int, capacity: f
 
 @kernel
 def _certify(
-    nodes: Array, arcs: Array, sides: np.ndarray, tails: Indices, heads: Indices, capacities: Array, fillable: Mask
+    nodes: Array,
+    arcs: Array,
+    sides: np.ndarray,
+    tails: Indices,
+    heads: Indices,
+    capacities: Array,
+    fillable: Mask,
+    slopes: Array,
 ) -> float:
-    """Return the least value of the Lagrangian, less all that rounding can have added.
+    """Return the least value of the Lagrangian, less all that rounding can have added, and fill in `slopes`.
 
     With conservation priced out, an arc has a least cost for each pair of sides of its ends. The row multipliers shift
     cost from arcs to nodes, and then each arc and each node picks its cheapest sides alone.
     """
     bound = size = 0.0
-    slopes = np.zeros(len(nodes))
     for arc in range(len(arcs)):
         u, v, capacity = tails[arc], heads[arc], capacities[arc]
         near_u, near_v = nodes[u, NEAR_PRICE], nodes[v, NEAR_PRICE]

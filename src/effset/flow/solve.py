@@ -15,6 +15,7 @@ from numbers import Real
 
 import numpy as np
 
+from effset.flow.branching import narrow
 from effset.flow.graph import Graph, components
 from effset.flow.incumbent import Incumbent
 from effset.flow.network import SINK, SOURCE, Network
@@ -29,7 +30,7 @@ from effset.model.results import Stats
 from effset.model.status import Status, Stop
 
 LEAST_GAP = 1e-9  # what rounding the capacities may cost even when a gap of 0 is asked for
-KERNEL_MODULES = ("flow.lanes", "flow.paths", "flow.circulation", "flow.relaxation", "flow.solve")
+KERNEL_MODULES = ("flow.lanes", "flow.paths", "flow.circulation", "flow.relaxation", "flow.branching", "flow.solve")
 NOTICE = "effset is compiling its kernels for flows. This happens once and takes about ten seconds."
 
 
@@ -166,3 +167,4 @@ def warm_up() -> None:
     incumbent = Incumbent(graph, Clock())
     incumbent.anneal(np.array([1, 0, 0]), lambda: None)
     Tree(incumbent, 0, lambda _: 0).run(lambda _: None)
+    narrow(np.zeros(3, dtype=np.int8), np.zeros(3), 0.0, graph.tails, graph.heads, graph.capacities > 0)

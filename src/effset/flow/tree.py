@@ -15,6 +15,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
+from effset.flow.branching import Gains, narrow
 from effset.flow.exact import ExactRelaxation
 from effset.flow.graph import FREE
 from effset.flow.incumbent import Incumbent
@@ -28,9 +29,6 @@ PATIENCE = 0.5  # subproblems for each arc that a subtree holds, at the least, b
 BACK_OFF = 1.5  # patience grows by this factor when an exact bound closes nothing
 RECOVER = 2.0  # and shrinks by this one when it does
 FIRST_ANNEAL, ANNEAL_EVERY = 2, 100  # batches
-PRIOR = 0.3  # the weight of the average gain in a node's own, counted in whole changes of side
-LEAST_GAIN = 1e-7  # of the total capacity, which is what single precision resolves
-LEAST_SPLIT = 1e-6  # keeps the ranking meaningful where all sides are whole
 
 _NO_POINT = np.empty(0)
 
@@ -52,22 +50,6 @@ class Subproblem:
         while member:
             yield member
             member = member.parent
-
-
-class Gains:
-    """Pseudocosts: how far the bound has risen for each unit by which a node was pushed to either side."""
-
-    def __init__(self, weights: np.ndarray) -> None:
-        self.weights, self.least = weights, LEAST_GAIN * weights.sum()
-        self.gained, self.pushed = np.zeros((2, 2, len(weights)))
-
-    def learn(self, node: int, side: int, push: float, gain: float) -> None:
-        self.gained[side, node] += min(max(gain, self.least), self.weights[node])
-        self.pushed[side, node] += push
-
-    def scores(self) -> np.ndarray:
-        average = (self.gained.sum() + 1) / ((self.pushed @ self.weights).sum() + 1)
-        return ((self.gained + PRIOR * average * self.weights) / (self.pushed + PRIOR)).prod(axis=0)
 
 
 class Tree:
@@ -113,7 +95,7 @@ class Tree:
         for _ in range(ROOT_ROUNDS):
             self.clock.check()
             self.relaxation.improve(points, sides)
-            reached = self.relaxation.certify(points[0], sides[0])
+            reached = self.relaxation.certify(points[0], sides[0]).bound
             self._floor = max(self._floor, math.ceil(reached))
             report(self._floor)
         self.incumbent.offer(self._rounded(points[0], sides[0]))
@@ -122,7 +104,7 @@ class Tree:
     def _next_batch(self) -> list[tuple[Subproblem, int]]:
         """Branch until the lanes are full. Each child comes with the node that it fixes."""
         batch: list[tuple[Subproblem, int]] = []
-        scores = self.gains.scores()
+        rates = self.gains.rates()
         while len(batch) < LANES and (self.stack or self.open):
             parent = self.stack.pop() if self.stack else heapq.heappop(self.open)[-1]
             lineage = list(parent.lineage())
@@ -130,7 +112,7 @@ class Tree:
             if self._closes(parent):
                 continue
             degrees = self.relaxation.degrees(parent.point)
-            node = int(np.where(parent.sides == FREE, scores * (degrees * (1 - degrees) + LEAST_SPLIT), -1).argmax())
+            node = self.gains.choose(rates, parent.sides, degrees, self._cutoff() - parent.reached)
             for side in (0, 1):
                 child = Subproblem(parent.sides.copy(), parent.point, parent.bound, parent.reached, parent)
                 child.sides[node] = side
@@ -141,14 +123,17 @@ class Tree:
         return batch
 
     def _evaluate(self, batch: list[tuple[Subproblem, int]]) -> None:
-        points = np.array([child.point for child, _ in batch])
+        graph, points = self.incumbent.graph, np.array([child.point for child, _ in batch])
         self.relaxation.improve(points, np.array([child.sides for child, _ in batch]))
         for (child, node), point in zip(batch, points, strict=True):
-            reached, side = self.relaxation.certify(point, child.sides), child.sides[node]
-            self.gains.learn(
-                node, side, abs(side - self.relaxation.degrees(child.point)[node]), reached - child.reached
-            )
+            (reached, slopes), side = self.relaxation.certify(point, child.sides), child.sides[node]
+            push = abs(side - self.relaxation.degrees(child.point)[node])
+            self.gains.learn(node, side, push, reached - child.reached)
             child.point, child.reached, child.bound = point.copy(), reached, max(child.bound, reached)
+            if not self._beaten(child):
+                gap, fillable = self._cutoff() - reached, self.relaxation.fillable
+                rise = narrow(child.sides, slopes, gap, graph.tails, graph.heads, fillable)
+                self._closed = min(self._closed, reached + rise)
         self.clock.counts["nodes"] += len(batch)
 
     def _review(self, subproblem: Subproblem) -> None:
@@ -165,7 +150,7 @@ class Tree:
 
     def _exact_closes(self, subproblem: Subproblem) -> bool:
         if not self._beaten(subproblem) and (point := self._exact.solve(subproblem.sides)) is not None:
-            subproblem.bound = max(subproblem.bound, self.relaxation.certify(point, subproblem.sides))
+            subproblem.bound = max(subproblem.bound, self.relaxation.certify(point, subproblem.sides).bound)
             self.incumbent.offer(self._rounded(point, subproblem.sides))
         if self._beaten(subproblem):
             return True
@@ -177,8 +162,12 @@ class Tree:
     def _exact(self) -> ExactRelaxation:
         return ExactRelaxation(self.relaxation, self.clock)
 
+    def _cutoff(self) -> int:
+        """Return the greatest value that is still worth finding."""
+        return self.incumbent.value - self.allowance(self.incumbent.value) - 1
+
     def _beaten(self, subproblem: Subproblem) -> bool:
-        return subproblem.bound > self.incumbent.value - self.allowance(self.incumbent.value) - 1
+        return subproblem.bound > self._cutoff()
 
     def _closes(self, subproblem: Subproblem) -> bool:
         if self._beaten(subproblem):
