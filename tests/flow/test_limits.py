@@ -86,16 +86,15 @@ def test_compilation_is_announced_once(tmp_path, monkeypatch, caplog):
 
 def test_a_search_needs_the_kernels_that_were_prepared_and_no_others():
     code = """
-import sys
+import gc, sys, numba
 from effset.flow import generate, solve
 solve.prepare_kernels()
-members = [member for name in solve.KERNEL_MODULES for member in vars(sys.modules[f"effset.{name}"]).values()]
-count = lambda: sum(len(getattr(member, "signatures", ())) for member in members)
+count = lambda: sum(len(k.signatures) for k in gc.get_objects() if type(k) is numba.core.registry.CPUDispatcher)
 before = count()
 solve.min_maximal_flow(generate.layered_network(7, 5, 0))
 print(count() - before, *sys.modules)
 """
     added, *loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert added == "0"
-    assert not {f"effset.{name}" for name in jit.KERNEL_MODULES} & set(loaded)
-    assert not set(solve.KERNEL_MODULES) & set(jit.KERNEL_MODULES)
+    assert not [name for name in loaded if name.startswith(("effset.lp", "effset.geometry", "effset.methods"))]
+    assert not [name for name in jit.KERNEL_MODULES if name.startswith("flow")]

@@ -17,11 +17,15 @@ the primal-dual hybrid gradient method, with reflection and Halpern's anchor (Lu
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from effset.flow.graph import FREE, Graph
-from effset.flow.lanes import Table, at_least, at_most, load, store, table
-from effset.jit import kernel
+from effset.jit import lean_kernel
+from effset.jit.lanes import CACHE_LINE, aligned_zeros, at_least, at_most, load, store
 from effset.model.arrays import Array, Indices, Mask
+
+BATCH = CACHE_LINE // 4  # subproblems that move together, in single precision
+Table = NDArray[np.float32]  # indexed by item, field and subproblem
 
 # Fields of an arc: four shares, the multipliers of its three rows, and then the anchors of these seven.
 AHEAD, NEAR, BACK, FAR, NEAR_ROW, BACK_ROW, FAR_ROW, ARC_FIELDS = range(8)
@@ -53,13 +57,14 @@ class Relaxation:
     def __init__(self, graph: Graph, fillable: Mask) -> None:
         self.graph, self.fillable = graph, fillable
         self.capacities = graph.capacities.astype(float)
-        self.weights = np.bincount(np.r_[graph.tails, graph.heads], np.tile(self.capacities, 2), graph.size)
+        ends = np.r_[graph.tails, graph.heads]
+        self.weights = np.bincount(ends, np.tile(self.capacities, 2), graph.size).astype(float)
         self.length = graph.size * NODE_FIELDS + len(graph.tails) * ARC_FIELDS + 1
-        self._nodes, self._arcs = table(graph.size, NODE_WIDTH), table(len(graph.tails), 2 * ARC_FIELDS)
+        self._nodes, self._arcs = _table(graph.size, NODE_WIDTH), _table(len(graph.tails), 2 * ARC_FIELDS)
         self._arc_data = np.c_[self.capacities, fillable].astype(np.float32)
         self._scales = (1 / np.maximum(self.weights, 1)).astype(np.float32)
         self._steps = min(STEPS, MAX_WORK // len(graph.tails) + 1)
-        self._lengths = table(1, 2)
+        self._lengths = _table(1, 2)
         self._norms = np.zeros((2, self.length), dtype=np.float32)  # of the primal and of the dual part of a move
         nodes, arcs = self.split(self._norms)
         nodes[0, :, SIDE], nodes[1, :, NEAR_PRICE:] = 2 * self.weights, 2 * self.weights[:, None]
@@ -73,7 +78,7 @@ class Relaxation:
         return points[:, :edge].reshape(count, -1, NODE_FIELDS), points[:, edge:-1].reshape(count, -1, ARC_FIELDS)
 
     def improve(self, points: np.ndarray, sides: np.ndarray) -> None:
-        """Move up to `LANES` points towards the optima of their subproblems, in place."""
+        """Move up to `BATCH` points towards the optima of their subproblems, in place."""
         count, (nodes, arcs) = len(points), self.split(points)
         self._nodes[:, :NODE_FIELDS, :count] = nodes.transpose(1, 2, 0)
         self._arcs[:, :ARC_FIELDS, :count] = arcs.transpose(1, 2, 0)
@@ -100,14 +105,18 @@ class Relaxation:
         return Certificate(bound, slopes)
 
 
-@kernel
+def _table(items: int, fields: int) -> Table:
+    return aligned_zeros(items, fields, BATCH, dtype=np.float32)
+
+
+@lean_kernel
 def _advance(fields: Table, item: int, field: int, anchor: int, target: Table, mix: tuple[float, float, float]) -> None:
     """Replace a field by a mixture of its plain next value, its present value and its anchor."""
-    mixed = mix[0] * target + mix[1] * load(fields, item, field) + mix[2] * load(fields, item, field + anchor)
-    store(fields, item, field, mixed)
+    mixed = mix[0] * target + mix[1] * load(fields, (item, field, 0)) + mix[2] * load(fields, (item, field + anchor, 0))
+    store(fields, (item, field, 0), mixed)
 
 
-@kernel
+@lean_kernel
 def _iterate(
     nodes: Table,
     arcs: Table,
@@ -120,36 +129,40 @@ def _iterate(
 ) -> None:
     """Anchor at the present point and take `steps` steps. Step sizes are the diagonal ones of Pock and Chambolle."""
     for node in range(len(nodes)):
-        store(nodes, node, PULL, 0)
+        store(nodes, (node, PULL, 0), 0)
         for field in range(NODE_FIELDS):
-            store(nodes, node, field + NODE_FIELDS, load(nodes, node, field))
+            store(nodes, (node, field + NODE_FIELDS, 0), load(nodes, (node, field, 0)))
     for arc in range(len(arcs)):
         _pull(nodes, arcs, arc, tails[arc], heads[arc], arc_data[arc, 0])
         for field in range(ARC_FIELDS):
-            store(arcs, arc, field + ARC_FIELDS, load(arcs, arc, field))
-    primal, dual = load(lengths, 0, 0), load(lengths, 0, 1)
+            store(arcs, (arc, field + ARC_FIELDS, 0), load(arcs, (arc, field, 0)))
+    primal, dual = load(lengths, (0, 0, 0)), load(lengths, (0, 1, 0))
     for step in range(steps):
         share = (step + 1) / (step + 2)
         mix = (2 * share, -share, 1 - share) if step < steps - 1 else (1.0, 0.0, 0.0)
         for node in range(len(nodes)):
-            side = load(nodes, node, SIDE)
-            moved = side - primal * (1 / 2) * scales[node] * load(nodes, node, PULL)
-            moved = at_most(at_least(moved, load(nodes, node, LOW)), load(nodes, node, HIGH))
-            store(nodes, node, LEADING_SIDE, moved + moved - side)
+            side = load(nodes, (node, SIDE, 0))
+            moved = side - primal * (1 / 2) * scales[node] * load(nodes, (node, PULL, 0))
+            moved = at_most(at_least(moved, load(nodes, (node, LOW, 0))), load(nodes, (node, HIGH, 0)))
+            store(nodes, (node, LEADING_SIDE, 0), moved + moved - side)
             _advance(nodes, node, SIDE, NODE_FIELDS, moved, mix)
             for field in (PULL, NEAR_EXCESS, FAR_EXCESS):
-                store(nodes, node, field, 0)
+                store(nodes, (node, field, 0), 0)
         for arc in range(len(arcs)):
             u, v, capacity, fillable = tails[arc], heads[arc], arc_data[arc, 0], arc_data[arc, 1]
-            near_u, near_v = load(nodes, u, NEAR_PRICE), load(nodes, v, NEAR_PRICE)
-            far_u, far_v = load(nodes, u, FAR_PRICE), load(nodes, v, FAR_PRICE)
-            near_row, back_row, far_row = load(arcs, arc, NEAR_ROW), load(arcs, arc, BACK_ROW), load(arcs, arc, FAR_ROW)
+            near_u, near_v = load(nodes, (u, NEAR_PRICE, 0)), load(nodes, (v, NEAR_PRICE, 0))
+            far_u, far_v = load(nodes, (u, FAR_PRICE, 0)), load(nodes, (v, FAR_PRICE, 0))
+            near_row, back_row, far_row = (
+                load(arcs, (arc, NEAR_ROW, 0)),
+                load(arcs, (arc, BACK_ROW, 0)),
+                load(arcs, (arc, FAR_ROW, 0)),
+            )
             ahead_cost = near_u - far_v + near_row - back_row + far_row + 1
             ahead = _descend(arcs, arc, AHEAD, primal * (fillable / 5) * ahead_cost, mix)
             near = _descend(arcs, arc, NEAR, primal * (1 / 3) * (near_u - near_v + near_row), mix)
             back = _descend(arcs, arc, BACK, primal * (1 / 3) * (far_u - near_v + back_row - 1), mix)
             far = _descend(arcs, arc, FAR, primal * (1 / 3) * (far_u - far_v + far_row), mix)
-            side_u, side_v = load(nodes, u, LEADING_SIDE), load(nodes, v, LEADING_SIDE)
+            side_u, side_v = load(nodes, (u, LEADING_SIDE, 0)), load(nodes, (v, LEADING_SIDE, 0))
             near_row = at_least(near_row + dual * (1 / 3) * (near + ahead - side_u), 0)
             back_row = at_least(back_row + dual * (1 / 4) * (back - ahead + side_u - side_v), 0)
             far_row = at_least(far_row + dual * (1 / 3) * (far + ahead + side_v - 1), 0)
@@ -157,34 +170,34 @@ def _iterate(
             _advance(arcs, arc, BACK_ROW, ARC_FIELDS, back_row, mix)
             _advance(arcs, arc, FAR_ROW, ARC_FIELDS, far_row, mix)
             _pull(nodes, arcs, arc, u, v, capacity)
-            store(nodes, u, NEAR_EXCESS, load(nodes, u, NEAR_EXCESS) + capacity * (near + ahead))
-            store(nodes, u, FAR_EXCESS, load(nodes, u, FAR_EXCESS) + capacity * (far + back))
-            store(nodes, v, NEAR_EXCESS, load(nodes, v, NEAR_EXCESS) - capacity * (near + back))
-            store(nodes, v, FAR_EXCESS, load(nodes, v, FAR_EXCESS) - capacity * (far + ahead))
+            store(nodes, (u, NEAR_EXCESS, 0), load(nodes, (u, NEAR_EXCESS, 0)) + capacity * (near + ahead))
+            store(nodes, (u, FAR_EXCESS, 0), load(nodes, (u, FAR_EXCESS, 0)) + capacity * (far + back))
+            store(nodes, (v, NEAR_EXCESS, 0), load(nodes, (v, NEAR_EXCESS, 0)) - capacity * (near + back))
+            store(nodes, (v, FAR_EXCESS, 0), load(nodes, (v, FAR_EXCESS, 0)) - capacity * (far + ahead))
         for node in range(2, len(nodes)):
             for price, excess in ((NEAR_PRICE, NEAR_EXCESS), (FAR_PRICE, FAR_EXCESS)):
-                moved = load(nodes, node, price) + dual * (1 / 2) * scales[node] * load(nodes, node, excess)
+                moved = load(nodes, (node, price, 0)) + dual * (1 / 2) * scales[node] * load(nodes, (node, excess, 0))
                 _advance(nodes, node, price, NODE_FIELDS, moved, mix)
 
 
-@kernel
+@lean_kernel
 def _descend(arcs: Table, arc: int, field: int, step: Table, mix: tuple[float, float, float]) -> Table:
     """Move a share downhill, and return where a second such move would lead."""
-    share = load(arcs, arc, field)
+    share = load(arcs, (arc, field, 0))
     moved = at_least(share - step, 0)
     _advance(arcs, arc, field, ARC_FIELDS, moved, mix)
     return moved + moved - share
 
 
-@kernel
+@lean_kernel
 def _pull(nodes: Table, arcs: Table, arc: int, tail: int, head: int, capacity: float) -> None:
     """Add an arc's part to the derivatives of the Lagrangian by the sides of its ends."""
-    back_row = load(arcs, arc, BACK_ROW)
-    store(nodes, tail, PULL, load(nodes, tail, PULL) + capacity * (back_row - load(arcs, arc, NEAR_ROW)))
-    store(nodes, head, PULL, load(nodes, head, PULL) + capacity * (load(arcs, arc, FAR_ROW) - back_row))
+    back_row = load(arcs, (arc, BACK_ROW, 0))
+    store(nodes, (tail, PULL, 0), load(nodes, (tail, PULL, 0)) + capacity * (back_row - load(arcs, (arc, NEAR_ROW, 0))))
+    store(nodes, (head, PULL, 0), load(nodes, (head, PULL, 0)) + capacity * (load(arcs, (arc, FAR_ROW, 0)) - back_row))
 
 
-@kernel
+@lean_kernel
 def _certify(
     nodes: Array,
     arcs: Array,

@@ -19,9 +19,8 @@ from effset.flow.branching import Gains, narrow
 from effset.flow.exact import ExactRelaxation
 from effset.flow.graph import FREE
 from effset.flow.incumbent import Incumbent
-from effset.flow.lanes import LANES
 from effset.flow.presolve import tightened
-from effset.flow.relaxation import Relaxation
+from effset.flow.relaxation import BATCH, Relaxation
 
 MEMORY = 2**28  # bytes of open subproblems, beyond which the search goes depth first
 ROOT_ROUNDS = 5
@@ -102,10 +101,10 @@ class Tree:
         self._keep(Subproblem(sides[0], points[0], self._floor, reached))
 
     def _next_batch(self) -> list[tuple[Subproblem, int]]:
-        """Branch until the lanes are full. Each child comes with the node that it fixes."""
+        """Branch until the batch is full. Each child comes with the node that it fixes."""
         batch: list[tuple[Subproblem, int]] = []
         rates = self.gains.rates()
-        while len(batch) < LANES and (self.stack or self.open):
+        while len(batch) < BATCH and (self.stack or self.open):
             parent = self.stack.pop() if self.stack else heapq.heappop(self.open)[-1]
             lineage = list(parent.lineage())
             parent.bound = max(member.bound for member in lineage)

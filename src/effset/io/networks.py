@@ -49,7 +49,8 @@ class _Reader:
     terminals: dict[str, int] = field(default_factory=dict)
 
     def lines(self) -> Iterator[str]:
-        for self.line, content in numbered_lines(self.text):
+        for number, content in numbered_lines(self.text):
+            self.line = number
             if stripped := content.strip():
                 yield stripped
         self.line = last_line(self.text)
