@@ -18,6 +18,7 @@ import effset
 from effset.cli import app, main
 
 ROOT = Path(__file__).parent.parent
+PAGES = ["README.md", *(f"docs/{name}.md" for name in ("tutorial", "python", "modelling", "methods"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```\n(?:\s*^```text\n(.*?)^```\n)?", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^(?:\$ )?(?:\.venv/bin/)?effset (.*)$", re.MULTILINE)
 TIMED = re.compile(r"\d s$")
@@ -38,7 +39,7 @@ def assert_printed(shown, printed):
             assert re.search(pattern, " ".join(printed.split())), f"{line!r} is not in:\n{printed}"
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/python.md", "docs/modelling.md"])
+@pytest.mark.parametrize("page", PAGES)
 def test_the_code_runs_and_prints_what_is_shown(page, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

@@ -49,6 +49,11 @@ def test_a_variable_that_barely_moves_is_not_lost_in_the_sum():
     assert result.fixed.tolist() == [False] * 3 + [True] * 4
 
 
+def test_huge_bounds_do_not_make_small_values_count_as_zero():
+    problem = effset.Problem(np.eye(2), "max", [[1, 3], [3, 1]], [3e-3, 3e-3], bounds=(0, 1e15))
+    assert effset.ranges(problem).greatest == approx([1e-3, 1e-3])
+
+
 def test_items_of_every_form():
     result = effset.ranges(samples.blend(), ["water", "a + b + 1", {"e": 2}, [0, 0, 0, -1, 0]])
     assert result.names == ("water", "a + b + 1", "item 3", "item 4")

@@ -62,10 +62,10 @@ def test_ctrl_c_outside_a_search_is_quiet(run):
 
 @posix
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_incumbent(run):
-    effset.write(samples.dense(25, 80, 160), "hard.vlp")
+    effset.write(samples.dense(12, 150, 300), "hard.vlp")
     jit.prepare()
     screen, terminal = os.openpty()
-    line = "solve hard.vlp --minimize f1 --time-limit 60 --json --output r.json"
+    line = "solve hard.vlp --minimize f1+f2+f3 --time-limit 60 --json --output r.json"
     with start(*line.split(), stdout=subprocess.PIPE, stderr=terminal) as process:
         os.close(terminal)
         shown = b""

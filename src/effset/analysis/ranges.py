@@ -15,7 +15,7 @@ from effset.model.arrays import Array, Mask
 from effset.model.clock import ProgressCallback
 from effset.model.errors import InputError, UnsupportedError
 from effset.model.expression import Names, as_linear
-from effset.model.noise import NOISE, denoised
+from effset.model.noise import denoised, noise_in
 from effset.model.objectives import Linear
 from effset.model.problem import Problem
 from effset.model.results import RangesResult
@@ -54,7 +54,7 @@ def ranges(
     answers = call.answers(call.tasks)
     least, lower, low_proved, _ = ends(answers[::2], 0)
     greatest, upper, high_proved, _ = ends(answers[1::2], 0)
-    noise = NOISE * np.array([task.search.goal.unit for task in call.tasks[::2]])
+    noise = noise_in(np.array([task.search.goal.unit for task in call.tasks[::2]]))
     least, greatest, lower, upper = (denoised(end, noise) for end in (least, greatest, lower, upper))
     proved, resolution = low_proved & high_proved, np.array([task.search.goal.resolution for task in call.tasks[::2]])
     fixed = proved & np.isfinite(least) & (greatest - least <= max(gap, SAME) * np.maximum(np.abs(least), resolution))

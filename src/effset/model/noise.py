@@ -7,10 +7,15 @@ from effset.model.problem import Problem
 from effset.model.standard import standardise
 
 NOISE = 1e-11  # in the scaled form. A share of the largest value would hide true values in smaller units.
+MOST = 1e-7  # huge idle bounds can inflate a unit, and true values must not vanish then
+
+
+def noise_in(units: Array) -> Array:
+    return np.minimum(NOISE * units, MOST)
 
 
 def variable_noise(problem: Problem) -> Array:
-    return NOISE * standardise(problem)[1].columns
+    return noise_in(standardise(problem)[1].columns)
 
 
 def criterion_noise(problem: Problem) -> Array:
