@@ -29,7 +29,7 @@ NOISE = 1e-11  # and so is one this small beside the criteria
 def run(search: Search) -> None:
     is_concave = search.goal.shape in (Shape.LINEAR, Shape.CONCAVE)
     if is_concave:
-        search.relax()
+        search.offer_projection(search.relax())
     graph, walk = Graph(search.region, search.region.first), Walk(search)
     searched: set[bytes] = set()
     for vertex, weights in _chain(search, graph):

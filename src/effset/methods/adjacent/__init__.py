@@ -40,7 +40,7 @@ def run(search: Search, shortcut: bool = False, convexity_cuts: bool = False) ->
 
 def _philip(walk: Walk, sections: Sections) -> None:
     search = walk.search
-    search.relax()
+    search.offer_projection(search.relax())
     while not search.is_proved:
         if not _climb(walk) or search.is_proved or sections.clear(search.goal.slope, search.value) is not None:
             return
