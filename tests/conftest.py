@@ -5,6 +5,7 @@ import pytest
 pytest.register_assert_rewrite("models")
 
 TICK = 0.01
+HARD = 80  # iterations
 
 
 @pytest.fixture
@@ -32,3 +33,11 @@ def stepwise(monkeypatch):
     for pool in ("pools.Pool", "pools.ThreadPool", "cluster.DaskPool"):
         monkeypatch.setattr(f"effset.driver.{pool}.shortest", 0.0)
         monkeypatch.setattr(f"effset.driver.{pool}.longest", 0.0)
+
+
+@pytest.fixture
+def hard(stepwise):
+    """A model whose searches take many slices."""
+    from models import lasting
+
+    return lasting(HARD)

@@ -319,3 +319,17 @@ def assignment(p, size, seed=0, top=4):
     rows = np.vstack([np.kron(eye, ones), np.kron(ones, eye)])
     problem = effset.Problem(rng.integers(0, top + 1, (p, size**2)), "min", A_eq=rows, b_eq=np.ones(2 * size))
     return Model(f"assignment-{p}-{size}-{seed}", problem, rng.integers(-5, 6, size**2) * 1.0)
+
+
+@cache
+def lasting(iterations):
+    """Return the first of ever larger models on which `sandwich` and `face` both take so many iterations.
+
+    Tests that need a search to last ask for this, with `stepwise`, and so survive a faster solver.
+    """
+    for size in range(6, 60):
+        case = dense(4, size, 2 * size, seed=size)
+        runs = (effset.maximize(case.problem, case.objective, method) for method in ("face", "sandwich"))
+        if all(run.stats["iterations"] >= iterations for run in runs):
+            return case
+    raise AssertionError("no model is hard enough")

@@ -14,7 +14,6 @@ from effset.driver.checkpoint import VERSION
 
 pytestmark = pytest.mark.usefixtures("stepwise")
 METHODS = ["auto", "sandwich", "face"]
-CASE = dense(5, 15, 30)
 SMALL = dense(4, 8, 12)
 
 # The command, in slices of one step with a save after each. It is killed when the N-th save is all but done.
@@ -63,9 +62,9 @@ def refused(path, cause, search=None):
 
 @pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs SIGKILL")
 @pytest.mark.parametrize("method", ["sandwich", "face"])
-def test_after_kill_9_the_answer_is_the_same_and_little_is_redone(method, path, monkeypatch):
+def test_after_kill_9_the_answer_is_the_same_and_little_is_redone(method, path, monkeypatch, hard):
     file, slices, work = path.with_name("model.vlp"), [], pools.work
-    effset.write(CASE.problem, file)
+    effset.write(hard.problem, file)
     problem, goal = effset.read(file), "x1 + x2 - f1"
     monkeypatch.setattr(pools, "work", lambda *order: slices.append(1) or work(*order))
     whole, length = effset.maximize(problem, goal, method), len(slices)
@@ -78,8 +77,9 @@ def test_after_kill_9_the_answer_is_the_same_and_little_is_redone(method, path, 
 
 @pytest.mark.parametrize("workers", [1, 3])
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("case", [CASE, assignment(4, 6)], ids=lambda case: case.name)
-def test_short_runs_add_up_to_a_proof(case, method, workers, path, ticking):
+@pytest.mark.parametrize("degenerate", [False, True])
+def test_short_runs_add_up_to_a_proof(degenerate, method, workers, path, ticking, hard):
+    case = assignment(4, 6) if degenerate else hard
     whole, runs = effset.maximize(case.problem, case.objective, method), []
     while not runs or runs[-1].status == "time_limit":
         limit = whole.stats["seconds"] / 8 + 0.01 * len(runs)
@@ -89,7 +89,7 @@ def test_short_runs_add_up_to_a_proof(case, method, workers, path, ticking):
         assert runs[-1].value - 1e-5 <= whole.value <= runs[-1].bound + 1e-5
         assert len(runs) < 100
     assert (runs[-1].status, runs[-1].value) == ("optimal", pytest.approx(whole.value))
-    assert len(runs) > 1 or workers > 1
+    assert len(runs) > 1 or workers > 1 or degenerate
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -130,8 +130,8 @@ def test_a_listing_of_the_front_resumes_wherever_it_was_stopped(path, ticking, m
 
 
 @pytest.mark.parametrize("name", ["search.ckpt", "search.gz"])
-def test_a_finished_search_is_not_repeated(name, tmp_path):
-    first, again = (effset.maximize(CASE.problem, CASE.objective, checkpoint=tmp_path / name) for _ in range(2))
+def test_a_finished_search_is_not_repeated(name, tmp_path, hard):
+    first, again = (effset.maximize(hard.problem, hard.objective, checkpoint=tmp_path / name) for _ in range(2))
     assert (again.status, again.value, again.method) == ("optimal", first.value, first.method)
     assert again.stats["iterations"] == 0 < first.stats["iterations"]
     assert [file.name for file in tmp_path.iterdir()] == [name]

@@ -11,7 +11,7 @@ import time
 
 import numpy as np
 import pytest
-from models import dense
+from models import dense, model
 
 import effset
 from effset.cli import main
@@ -20,7 +20,6 @@ from effset.jit import prepare
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.usefixtures("stepwise")
-CASE = dense(4, 10, 20)
 PATIENCE = 300
 
 
@@ -62,9 +61,9 @@ def shared(tmp_path_factory):
         yield running.connect(2)
 
 
-@pytest.fixture(scope="module")
-def optimum():
-    return pytest.approx(effset.maximize(CASE.problem, CASE.objective).value)
+@pytest.fixture
+def optimum(hard):
+    return pytest.approx(effset.maximize(hard.problem, hard.objective).value)
 
 
 @pytest.fixture(autouse=True)
@@ -95,9 +94,9 @@ def slices_run(client):
 
 
 @pytest.mark.parametrize("method", ["auto", "sandwich", "face"])
-def test_both_workers_share_a_search(method, shared, optimum, caplog):
+def test_both_workers_share_a_search(method, shared, optimum, caplog, hard):
     before = slices_run(shared.client)
-    result = effset.maximize(CASE.problem, CASE.objective, method, client=shared.client)
+    result = effset.maximize(hard.problem, hard.objective, method, client=shared.client)
     assert (result.status, result.value) == ("optimal", optimum)
     assert result.stats["splits"] > 0
     assert (slices_run(shared.client) > before).tolist() == [True, True]
@@ -109,30 +108,30 @@ def test_a_nadir_ranges_and_a_python_function(shared, caplog):
     assert effset.nadir(problem, client=shared.client).nadir == pytest.approx(effset.nadir(problem).nadir)
     alone, apart = (effset.ranges(problem, ["x1", "f2"], client=client) for client in (None, shared.client))
     assert np.r_[apart.least, apart.greatest] == pytest.approx(np.r_[alone.least, alone.greatest], abs=1e-5)
-    goal = effset.Convex(lambda x: x @ x, lambda x: 2 * x)
+    goal, problem = effset.Convex(lambda x: x @ x, lambda x: 2 * x), model("plain", 1).problem
     alone, apart = (effset.minimize(problem, goal, client=client) for client in (None, shared.client))
     assert (apart.status, apart.value) == ("optimal", pytest.approx(alone.value, rel=1e-5))
     assert "cluster failed" not in caplog.text
 
 
-def test_the_command_takes_an_address(shared, tmp_path, capsys):
-    effset.write(CASE.problem, file := tmp_path / "model.vlp")
+def test_the_command_takes_an_address(shared, tmp_path, capsys, hard):
+    effset.write(hard.problem, file := tmp_path / "model.vlp")
     before = slices_run(shared.client).sum()
     with pytest.raises(SystemExit) as stop:
         main(["solve", str(file), "--minimize", "f1", "--scheduler", shared.address, "--json"])
     assert not stop.value.code
-    assert json.loads(capsys.readouterr().out)["value"] == pytest.approx(effset.minimize(CASE.problem, "f1").value)
+    assert json.loads(capsys.readouterr().out)["value"] == pytest.approx(effset.minimize(hard.problem, "f1").value)
     assert slices_run(shared.client).sum() > before
 
 
-def test_a_search_stopped_on_the_cluster_resumes_at_home(shared, optimum, at_slice, tmp_path):
+def test_a_search_stopped_on_the_cluster_resumes_at_home(shared, optimum, at_slice, tmp_path, hard):
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     at_slice(8, lambda: signal.raise_signal(signal.SIGINT))
     try:
-        stopped = effset.maximize(CASE.problem, CASE.objective, client=shared.client, checkpoint=tmp_path / "file")
+        stopped = effset.maximize(hard.problem, hard.objective, client=shared.client, checkpoint=tmp_path / "file")
     finally:
         signal.signal(signal.SIGINT, previous)
-    resumed = effset.maximize(CASE.problem, CASE.objective, checkpoint=tmp_path / "file")
+    resumed = effset.maximize(hard.problem, hard.objective, checkpoint=tmp_path / "file")
     assert (stopped.status, resumed.status, resumed.value) == ("interrupted", "optimal", optimum)
     assert stopped.value - 1e-5 <= resumed.value <= stopped.bound + 1e-5
 
@@ -146,9 +145,9 @@ def test_an_objective_that_cannot_travel_is_searched_at_home(shared, caplog):
 
 
 @pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="needs SIGSTOP")
-def test_losing_a_worker_then_the_other_then_the_scheduler(tmp_path, optimum, at_slice, monkeypatch, caplog):
+def test_losing_a_worker_then_the_other_then_the_scheduler(tmp_path, optimum, at_slice, monkeypatch, caplog, hard):
     def check(method):
-        result = effset.maximize(CASE.problem, CASE.objective, method, client=doomed.client)
+        result = effset.maximize(hard.problem, hard.objective, method, client=doomed.client)
         assert (result.status, result.value) == ("optimal", optimum)
 
     def kill_when_it_holds_a_slice():
@@ -179,18 +178,18 @@ def test_losing_a_worker_then_the_other_then_the_scheduler(tmp_path, optimum, at
         assert "cluster failed" in caplog.text
 
 
-def test_an_unreachable_scheduler_is_an_error_not_a_hang(monkeypatch):
+def test_an_unreachable_scheduler_is_an_error_not_a_hang(monkeypatch, hard):
     monkeypatch.setattr(cluster, "ANSWER_SECONDS", 0.3)
     with socket.socket() as reserved:  # bound but not listening, so closed, and nobody else's
         reserved.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
         with pytest.raises(effset.InputError, match=f"cannot reach a Dask scheduler at '{address}'"):
-            effset.maximize(CASE.problem, CASE.objective, client=address)
+            effset.maximize(hard.problem, hard.objective, client=address)
 
 
-def test_what_is_no_running_client_is_refused(shared):
+def test_what_is_no_running_client_is_refused(shared, hard):
     closed = distributed.Client(shared.address, set_as_default=False)
     closed.close()
     for client in (closed, 2):
         with pytest.raises(effset.InputError, match="client must be a running"):
-            effset.maximize(CASE.problem, CASE.objective, client=client)
+            effset.maximize(hard.problem, hard.objective, client=client)

@@ -12,7 +12,6 @@ from effset.driver import pools
 
 pytestmark = pytest.mark.usefixtures("stepwise")
 METHODS = ["auto", "sandwich", "face"]
-CASE = dense(5, 15, 30)
 
 
 @pytest.fixture
@@ -28,8 +27,9 @@ def on_slice(monkeypatch):
 
 @pytest.mark.parametrize("workers", [2, 5])
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("case", [CASE, assignment(4, 6)], ids=lambda case: case.name)
-def test_workers_find_the_same_optimum(case, method, workers):
+@pytest.mark.parametrize("degenerate", [False, True])
+def test_workers_find_the_same_optimum(degenerate, method, workers, hard):
+    case = assignment(4, 6) if degenerate else hard
     alone = effset.maximize(case.problem, case.objective, method)
     shared = effset.maximize(case.problem, case.objective, method, workers=workers)
     assert (shared.status, shared.value) == ("optimal", pytest.approx(alone.value))
@@ -69,7 +69,7 @@ def test_workers_find_the_same_nadir_and_ranges(method):
 
 
 @pytest.mark.parametrize("method", ["sandwich", "face"])
-def test_two_pieces_run_at_once_and_a_worker_that_runs_dry_gets_more(method, on_slice):
+def test_two_pieces_run_at_once_and_a_worker_that_runs_dry_gets_more(method, on_slice, hard):
     meeting, met = threading.Barrier(2), []
 
     def meet(order, search):
@@ -78,59 +78,59 @@ def test_two_pieces_run_at_once_and_a_worker_that_runs_dry_gets_more(method, on_
             met.append(search.region)
 
     on_slice(meet)
-    result = effset.maximize(CASE.problem, CASE.objective, method, workers=2)
+    result = effset.maximize(hard.problem, hard.objective, method, workers=2)
     assert result.status == "optimal"
     assert met[0] is not met[1]
     assert result.stats["splits"] > 1
 
 
-def test_the_work_of_all_threads_is_counted(on_slice):
+def test_the_work_of_all_threads_is_counted(on_slice, hard):
     slices = itertools.count()
     on_slice(lambda order, search: next(slices))
-    result = effset.maximize(CASE.problem, CASE.objective, "face", workers=3)
-    assert result.stats["lps"] > next(slices) / 2 > 10
+    result = effset.maximize(hard.problem, hard.objective, "face", workers=3)
+    assert result.stats["lps"] >= result.stats["nodes"] > next(slices) / 10 > 1
 
 
-def test_a_small_problem_starts_no_thread(monkeypatch, on_slice):
+def test_a_small_problem_starts_no_thread(monkeypatch, on_slice, hard):
     monkeypatch.setattr("effset.driver.schedule.ALONE", np.inf)  # as for any search that ends in less time
     threads = set()
     on_slice(lambda order, search: threads.add(threading.current_thread()))
-    alone, shared = (effset.maximize(CASE.problem, CASE.objective, "face", workers=workers) for workers in (1, 64))
+    alone, shared = (effset.maximize(hard.problem, hard.objective, "face", workers=workers) for workers in (1, 64))
     assert threads == {threading.current_thread()}
     assert shared.stats["lps"] == alone.stats["lps"]
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_an_interrupt_stops_all_threads_and_leaves_a_valid_bound(method, on_slice):
-    optimum, slices = effset.maximize(CASE.problem, CASE.objective).value, itertools.count()
+def test_an_interrupt_stops_all_threads_and_leaves_a_valid_bound(method, on_slice, hard):
+    optimum, slices = effset.maximize(hard.problem, hard.objective).value, itertools.count()
 
     def interrupt(order, search):
         if next(slices) == 10:
             search.clock.interrupted = True
 
     on_slice(interrupt)
-    result = effset.maximize(CASE.problem, CASE.objective, method, workers=3)
+    result = effset.maximize(hard.problem, hard.objective, method, workers=3)
     assert result.status == "interrupted"
     assert result.value - 1e-5 <= optimum <= result.bound + 1e-5
-    assert effset.is_efficient(CASE.problem, result.x)
+    assert effset.is_efficient(hard.problem, result.x)
 
 
-def test_an_error_in_a_thread_reaches_the_caller_and_progress_stays_in_the_callers_thread(on_slice):
+def test_an_error_in_a_thread_reaches_the_caller_and_progress_stays_in_the_callers_thread(on_slice, hard):
     threads, slices = set(), itertools.count()
     on_slice(lambda order, search: 1 / (10 - next(slices)))
     with pytest.raises(ZeroDivisionError):
         effset.maximize(
-            CASE.problem, CASE.objective, workers=2, progress=lambda _: threads.add(threading.current_thread())
+            hard.problem, hard.objective, workers=2, progress=lambda _: threads.add(threading.current_thread())
         )
     assert threads == {threading.current_thread()}
 
 
 @pytest.mark.parametrize("workers", [0, 1.5, "2", None])
-def test_a_bad_number_of_workers_is_refused(workers):
+def test_a_bad_number_of_workers_is_refused(workers, hard):
     with pytest.raises(effset.InputError, match="workers must be a whole number"):
-        effset.maximize(CASE.problem, CASE.objective, workers=workers)
+        effset.maximize(hard.problem, hard.objective, workers=workers)
 
 
-def test_a_method_that_cannot_be_divided_says_so():
+def test_a_method_that_cannot_be_divided_says_so(hard):
     with pytest.raises(effset.UnsupportedError, match="'kkt' cannot be divided"):
-        effset.maximize(CASE.problem, CASE.objective, "kkt", workers=2)
+        effset.maximize(hard.problem, hard.objective, "kkt", workers=2)

@@ -5,7 +5,7 @@ import signal
 
 import numpy as np
 import pytest
-from models import dense, model
+from models import model
 from variants import LINEAR
 
 import effset
@@ -26,8 +26,8 @@ def test_a_time_limit_leaves_an_efficient_point_and_a_valid_bound(variant, ticki
 
 
 @pytest.mark.parametrize("method", ["auto", "sandwich", "face"])
-def test_the_bound_is_valid_wherever_a_longer_search_stops(method, ticking, stepwise):
-    case = dense(4, 12, 24)
+def test_the_bound_is_valid_wherever_a_longer_search_stops(method, hard, ticking):
+    case = hard
     whole = effset.maximize(case.problem, case.objective, method)
     for limit in np.linspace(0, whole.stats["seconds"], 25)[1:]:
         result = effset.maximize(case.problem, case.objective, method, time_limit=limit)
@@ -67,10 +67,10 @@ def test_a_second_ctrl_c_raises(ctrl_c):
 
 @pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize("method", ["auto", "sandwich", "face", "kkt"])
-def test_progress_closes_in_on_the_answer_from_both_sides(method, sign, ticking, stepwise, capfd):
-    case, seen = dense(4, 12, 24), []
+def test_progress_closes_in_on_the_answer_from_both_sides(method, sign, hard, ticking, capfd):
+    case, seen = hard, []
     optimize = effset.maximize if sign > 0 else effset.minimize
-    result = optimize(case.problem, case.objective, method, progress=seen.append)
+    result = optimize(case.problem, sign * case.objective, method, progress=seen.append)
     for trace in (seen, result.history):
         values = sign * np.array([progress.value for progress in trace])
         bounds = sign * np.array([progress.bound for progress in trace if progress.bound is not None])
