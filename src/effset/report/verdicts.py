@@ -62,9 +62,10 @@ def nadir(problem: Problem, result: NadirResult) -> list[str]:
     if (miss > 0).any():
         worst, least = int(np.nanargmax(miss)), "" if result.proved.all() else "at least "
         hidden = "an endless part" if np.isinf(miss[worst]) else f"{least}{percent(miss[worst])}"
+        which = "every criterion" if (miss > 0).all() else f"{least}{(miss > 0).sum()} of {len(names)} criteria"
         lines.append(
-            f"The payoff table, the usual shortcut, is too optimistic for {least}{(miss > 0).sum()} of {len(names)} "
-            f"criteria: it hides {hidden} of the range of {label(names[worst])}."
+            f"The payoff table, the usual shortcut, is too optimistic for {which}: "
+            f"it hides {hidden} of the range of {label(names[worst])}."
         )
     elif result.proved.all() and not np.isnan(miss).any():
         lines.append("Here the payoff table, the usual shortcut, finds the same worst values.")
