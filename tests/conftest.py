@@ -30,6 +30,7 @@ def ticking(monkeypatch):
 def stepwise(monkeypatch):
     """Cut searches into slices of one step, and call in any workers at once, so that small models act as hard ones."""
     monkeypatch.setattr("effset.driver.schedule.ALONE", 0.0)
+    monkeypatch.setattr("effset.lp.steps.SLICE", 1e-9)
     for pool in ("pools.Pool", "pools.ThreadPool", "cluster.DaskPool"):
         monkeypatch.setattr(f"effset.driver.{pool}.shortest", 0.0)
         monkeypatch.setattr(f"effset.driver.{pool}.longest", 0.0)

@@ -21,9 +21,10 @@ DOOMED = """
 import itertools, os, signal, sys
 from effset.cli import main
 from effset.driver import checkpoint, pools
+from effset.lp import steps
 
 pools.Pool.shortest = pools.Pool.longest = checkpoint.INTERVAL = 0.0
-checkpoint.OVERHEAD = float("inf")
+checkpoint.OVERHEAD, steps.SLICE = float("inf"), 1e-9
 saves, replace = itertools.count(), os.replace
 
 def replace_or_die(source, target):
@@ -65,10 +66,10 @@ def refused(path, cause, search=None):
 def test_after_kill_9_the_answer_is_the_same_and_little_is_redone(method, path, monkeypatch, hard):
     file, slices, work = path.with_name("model.vlp"), [], pools.work
     effset.write(hard.problem, file)
-    problem, goal = effset.read(file), "x1 + x2 - f1"
+    problem, goal = effset.read(file), " ".join(f"{worth:+.17f} x{j + 1}" for j, worth in enumerate(hard.objective))
     monkeypatch.setattr(pools, "work", lambda *order: slices.append(1) or work(*order))
     whole, length = effset.maximize(problem, goal, method), len(slices)
-    command = ["solve", file, "--maximize", goal, "--method", method, "--checkpoint", path]
+    command = ["solve", file, f"--maximize={goal}", "--method", method, "--checkpoint", path]
     assert subprocess.run([sys.executable, "-c", DOOMED, str(3 * length // 4), *command]).returncode == -signal.SIGKILL
     resumed = effset.maximize(problem, goal, method, checkpoint=path)
     assert (resumed.status, resumed.value) == ("optimal", pytest.approx(whole.value))

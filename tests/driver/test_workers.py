@@ -69,7 +69,7 @@ def test_workers_find_the_same_nadir_and_ranges(method):
 
 
 @pytest.mark.parametrize("method", ["sandwich", "face"])
-def test_two_pieces_run_at_once_and_a_worker_that_runs_dry_gets_more(method, on_slice, hard):
+def test_two_pieces_run_at_once_on_lps_of_their_own(method, on_slice, hard):
     meeting, met = threading.Barrier(2), []
 
     def meet(order, search):
@@ -81,7 +81,33 @@ def test_two_pieces_run_at_once_and_a_worker_that_runs_dry_gets_more(method, on_
     result = effset.maximize(hard.problem, hard.objective, method, workers=2)
     assert result.status == "optimal"
     assert met[0] is not met[1]
-    assert result.stats["splits"] > 1
+
+
+@pytest.mark.parametrize("workers", [2, 4])
+def test_a_worker_that_runs_dry_gets_more_work(workers, hard, monkeypatch):
+    """Stand in a search of 200 steps that gives away only 5 at a time."""
+    done = []
+
+    class Steps:
+        name = "face"
+
+        def __init__(self, search, state=None):
+            self.left = list(range(200) if state is None else state["left"])
+
+        def advance(self, seconds):
+            done.append(self.left.pop())
+            return not self.left
+
+        def bound(self):
+            return np.inf
+
+        def split(self):
+            return {"left": [self.left.pop() for _ in range(5)]} if len(self.left) > 5 else None
+
+    monkeypatch.setattr("effset.methods.face.FaceEngine", Steps)
+    result = effset.maximize(hard.problem, hard.objective, "face", workers=workers)
+    assert sorted(done) == list(range(200))
+    assert result.stats["splits"] >= 2 * workers
 
 
 def test_the_work_of_all_threads_is_counted(on_slice, hard):
