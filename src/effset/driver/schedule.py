@@ -41,6 +41,7 @@ class Schedule:
         self._open = [task for task in tasks if task.plans]
         self._running: dict[Future[Report], tuple[Task, Plan, Piece]] = {}
         self._spent = 0.0
+        self._torn = False
 
     def run(self) -> None:
         """End every task, or raise `Stop` at a limit. Either way, the bounds and the checkpoint are up to date.
@@ -94,7 +95,11 @@ class Schedule:
                     self._open.append(task)
                 else:
                     task.end(Status.OPTIMAL)
-        return bool(self._open) and any(not (task.settles or task.is_answered) for task in self.tasks)
+        return bool(self._open) and self._is_wanted
+
+    @property
+    def _is_wanted(self) -> bool:
+        return any(not (task.settles or task.is_answered) for task in self.tasks)
 
     def _call_workers(self) -> None:
         if type(self.pool) is Pool and self._spent >= ALONE:
@@ -137,6 +142,7 @@ class Schedule:
         plan.spent += report.seconds
         plan.pieces = [other for other in plan.pieces if other is not piece] + report.pieces
         if report.stop is not None:
+            self._torn |= task.settles and report.stop.status in (Status.TIME_LIMIT, Status.INTERRUPTED)
             task.fail(report.stop, plan)
         task.refresh()
         if task.settles and task.status == Status.OPTIMAL:
@@ -165,5 +171,7 @@ class Schedule:
                 self._collect(future)
         for task in self._open:
             task.refresh(exactly=True)
-        if self.checkpoint:
+        # A listing stopped in mid-slice may have made a point's cut without announcing the point. Resumed from there,
+        # it would never meet that point again, so the last save stands.
+        if self.checkpoint and not (self._torn and self._is_wanted):
             self.checkpoint.save(self.tasks)
