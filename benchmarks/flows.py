@@ -2,8 +2,8 @@
 
     python benchmarks/flows.py [--limit 60] [--seeds 2] [--sizes 6x5 8x6] [FILE ...] [--source NODE --sink NODE]
 
-The networks are seeded layered ones, of LAYERSxWIDTH nodes, and any DIMACS or TNTP files. Times are CPU seconds on one
-thread. A solver that reaches the limit counts with the time that it had, and the ratio is marked as a bound.
+The networks are seeded layered ones, of LAYERSxWIDTH nodes, and any DIMACS or TNTP files. Times are CPU seconds.
+A solver that reaches the limit counts with the time that it had, and the ratio is marked as a bound.
 """
 
 import argparse
@@ -48,14 +48,15 @@ def highs_flow(network: effset.Network, time_limit: float = math.inf) -> Answer:
     lower[count + SOURCE], upper[count + SINK] = 1, 0
     highs = highspy.Highs()
     highs.silent()
-    for option, value in {"threads": 1, "mip_rel_gap": GAP, "time_limit": float(time_limit)}.items():
-        highs.setOptionValue(option, value)
+    highs.setOptionValue("mip_rel_gap", GAP)
+    highs.setOptionValue("time_limit", float(time_limit))
     highs.addVars(count + size, lower, upper)
     highs.changeColsCost(count, np.arange(count), outflow[[SOURCE]].toarray().ravel())
     highs.changeColsIntegrality(size, count + np.arange(size), np.full(size, highspy.HighsVarType.kInteger))
     sides = np.zeros(count + size - 2), np.r_[np.full(count, np.inf), np.zeros(size - 2)]
     highs.addRows(matrix.shape[0], *sides, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
-    highs.run()
+    if highs.run() == highspy.HighsStatus.kError:
+        raise RuntimeError(f"HiGHS failed on {network}")
     info = highs.getInfo()
     proved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
     return Answer(proved, info.objective_function_value, info.mip_dual_bound)

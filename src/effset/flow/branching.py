@@ -10,8 +10,8 @@ PRIOR = 0.3  # the weight of the average gain in a node's own, counted in whole 
 FADING = 0.97  # of a node's earlier gains, with each new one
 LEAST_GAIN = 1e-7  # of the total capacity, which is what single precision resolves
 LEAST_PUSH = 1e-6  # keeps the ranking meaningful where all sides are whole
-ENOUGH = 3.0  # gaps; larger gains count little more, or a side that is hopeless anyway would win and split nothing
-LEAST_MERIT = 2.5e-5  # lets one child's gain count when the other has none
+ENOUGH = 15.0  # gaps; larger gains count little more, or a side that is hopeless anyway would win and split nothing
+LEAST_MERIT = 1e-6  # lets one child's gain count when the other has none
 
 
 class Gains:

@@ -19,9 +19,8 @@ class ExactRelaxation:
     def __init__(self, relaxation: Relaxation, clock: Clock) -> None:
         self.relaxation, self.clock = relaxation, clock
         self.scale = float(np.sqrt(relaxation.capacities.max() * np.median(relaxation.capacities)))
-        self.highs = highspy.Highs()
+        self.highs = highspy.Highs()  # `threads` stays unset: a value that differs from an earlier run's fails
         self.highs.silent()
-        self.highs.setOptionValue("threads", 1)
         self.highs.setOptionValue("presolve", "off")
         self.highs.setOptionValue("primal_feasibility_tolerance", TOLERANCE)
         self.highs.setOptionValue("dual_feasibility_tolerance", TOLERANCE)

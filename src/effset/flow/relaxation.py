@@ -36,7 +36,7 @@ LOW, HIGH, LEADING_SIDE, PULL, NEAR_EXCESS, FAR_EXCESS, NODE_WIDTH = range(2 * N
 STEPS = 200  # between restarts
 MAX_WORK = 2**21  # steps × arcs in one call, so that large networks still see the clock
 BALANCES = (-6.0, 3.0)  # limits on the logarithm of the factor that lengthens primal steps and shortens dual ones
-ADAPT = 0.25  # how far a restart moves the balance towards the ratio of the primal to the dual move
+ADAPT = 0.35  # how far a restart moves the balance towards the ratio of the primal to the dual move
 STILL = 1e-20  # keeps that ratio finite for a point that has not moved
 ROUNDING = 2.0**-52
 
