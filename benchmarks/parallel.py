@@ -18,7 +18,7 @@ from effset.cli.process import tell
 from effset.compare.families import dense
 from effset.compare.summary import seconds
 
-SEARCHES = ("sandwich,5,300,600", "sandwich,6,200,400", "face,8,45,90", "face,10,60,120", "nadir,7,60,120")
+SEARCHES = ("sandwich,5,500,1000", "sandwich,6,250,500", "face,8,56,112", "face,12,72,144", "nadir,8,40,80")
 AGREEMENT = 1e-5
 LONG = 10.0  # seconds on one core from which a search counts towards the mean
 
