@@ -41,7 +41,6 @@ class Schedule:
         self._open = [task for task in tasks if task.plans]
         self._running: dict[Future[Report], tuple[Task, Plan, Piece]] = {}
         self._spent = 0.0
-        self._torn = False
 
     def run(self) -> None:
         """End every task, or raise `Stop` at a limit. Either way, the bounds and the checkpoint are up to date.
@@ -142,7 +141,6 @@ class Schedule:
         plan.spent += report.seconds
         plan.pieces = [other for other in plan.pieces if other is not piece] + report.pieces
         if report.stop is not None:
-            self._torn |= task.settles and report.stop.status in (Status.TIME_LIMIT, Status.INTERRUPTED)
             task.fail(report.stop, plan)
         task.refresh()
         if task.settles and task.status == Status.OPTIMAL:
@@ -171,7 +169,5 @@ class Schedule:
                 self._collect(future)
         for task in self._open:
             task.refresh(exactly=True)
-        # A listing stopped in mid-slice may have made a point's cut without announcing the point. Resumed from there,
-        # it would never meet that point again, so the last save stands.
-        if self.checkpoint and not (self._torn and self._is_wanted):
+        if self.checkpoint:
             self.checkpoint.save(self.tasks)

@@ -9,6 +9,8 @@ from effset.model.matrices import side_by_side
 from effset.model.standard import Form
 
 DUST = 1e-13  # a smaller share of weight is rounding, and on an unbounded criterion would spoil the certificate
+FAINT = 1e12  # a direction this much longer than its gain owes that gain to rounding in the data
+STEEPEST = 5e-13  # a smaller least weight comes from rounding in the data, and would pass a weakly efficient point
 
 
 class Support:
@@ -31,14 +33,21 @@ class Support:
         self.slots = 1 + p + np.concatenate([m + np.arange(n), np.arange(m)])
         self.lp.upper[weak : 1 + p] = np.inf
         self.lp.cost[slice(1, 1 + p) if weak else 0] = 1.0
+        if not weak:
+            self.lp.cost[1 : 1 + p] = -STEEPEST
 
     def weights(self, tight: Mask) -> Array | None:
         """Return weights for which the face with these tight sides is optimal, or None if it is dominated."""
-        allowance = np.where(tight, np.inf, 0.0)
+        allowance = np.where(tight, np.inf, 1.0)
         self.lp.lower[self.slots], self.lp.upper[self.slots] = -allowance[::2], allowance[1::2]
-        return self.ray_weights() if self.lp.solve() == UNBOUNDED else None
+        return self.found_weights() if self.lp.solve() == UNBOUNDED or self.lp.objective > FAINT else None
 
-    def ray_weights(self) -> Array:
-        ray = self.lp.ray[: 1 + self.form.p]
+    @property
+    def certificate(self) -> Array:
+        """The LP's variables along its ray, or at an optimum so far out that it counts as one."""
+        return self.lp.values / self.lp.objective if self.lp.objective > FAINT else self.lp.ray
+
+    def found_weights(self) -> Array:
+        ray = self.certificate[: 1 + self.form.p]
         ray = np.where(ray > DUST * ray.max(), ray, 0.0) if self.weak else ray.clip(0.0)
         return (ray[0] + ray[1:]) / (ray[0] + ray[1:]).sum()

@@ -39,9 +39,9 @@ def choose_leaving(b: Basis, room: float) -> int:
 
 
 @lean_kernel
-def blocking_value(b: Basis, sign: float, room: float) -> tuple[int, float]:
+def blocking_value(b: Basis, sign: float, room: float, negligible: float) -> tuple[int, float]:
     """Return the variable that first meets a bound along `sign` times the column, and the step; or −1."""
-    limit, least = counting(np.inf, 0.0), NEGLIGIBLE + DUST * largest(b.column)
+    limit, least = counting(np.inf, 0.0), negligible + DUST * largest(b.column)
     for j in range(0, len(b.level), LANES):
         rate, level = sign * load(b.column, j), load(b.level, j)
         slack = at_least(where(rate > 0.0, load(b.high, j) - level, level - load(b.low, j)), 0.0)

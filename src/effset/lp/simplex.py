@@ -21,7 +21,7 @@ from effset.lp.basis import (
     refactorise,
     reprice,
 )
-from effset.lp.pricing import blocking_price, blocking_value, choose_entering, choose_leaving
+from effset.lp.pricing import NEGLIGIBLE, blocking_price, blocking_value, choose_entering, choose_leaving
 from effset.lp.vectors import add_multiple, clear, copy, dot, largest
 
 OPTIMAL, INFEASIBLE, UNBOUNDED, TROUBLE, AGAIN, STALE, CUT_OFF, ENOUGH = range(8)  # callers see the first four
@@ -31,8 +31,8 @@ ACCURATE = 1e-12  # values are refined to this residual
 RESIDUAL = 1e-11  # a solve that leaves more calls for a refactorisation, and right after one for HiGHS
 NOISE = 2e-15  # a reduced cost is uncertain by this share of the largest
 SAFE_PIVOT = 1e-7  # a smaller pivot may be accumulated error, so only a fresh inverse is trusted with it
-LEAST_PIVOT = 1e-9
 MISMATCH = 1e-6  # by this share, a pivot may differ between its row and its column
+RAY_MISS = 1e-7  # by this share of its gain, a ray may leave the bounds
 SHAKE = 1e-7  # the size of the perturbations that end a stall
 PATIENCE = 25  # pivots without progress before a perturbation
 LEAD = 200  # once one simplex has made this many more of the recent pivots, it stops updating the other's norms
@@ -66,7 +66,7 @@ def solve_basis(b: Basis) -> int:
         if outcome == OPTIMAL:
             outcome = _primal(b, flat, last)
         if outcome not in (TROUBLE, AGAIN, STALE, INFEASIBLE) and counts[DRIFT]:
-            outcome = _confirm(b, outcome, least, flat)
+            outcome = _confirm(b, outcome, least)
         if outcome == TROUBLE or (outcome == STALE and counts[AGE] == 0):
             break
         if outcome not in (AGAIN, STALE):
@@ -85,13 +85,13 @@ def _cost_changed(b: Basis) -> bool:
 
 
 @lean_kernel
-def _confirm(b: Basis, outcome: int, least: float, flat: float) -> int:
+def _confirm(b: Basis, outcome: int, least: float) -> int:
     """Recompute values and prices from the data, and pass on the outcome if they still show it."""
     if not (complete(b, b.level, ACCURATE, 0.0) <= RESIDUAL + ROUNDING * largest(b.level)):
         return STALE
     if not (reprice(b, least / 100) <= least):
         return STALE
-    b.counts[DRIFT] = 0
+    b.counts[DRIFT], flat = 0, least + NOISE * largest(b.price)
     if outcome != CUT_OFF and choose_leaving(b, 2 * _room(b)) >= 0:
         return AGAIN
     if outcome in (OPTIMAL, CUT_OFF) and choose_entering(b, (2 if outcome == OPTIMAL else 20) * flat) >= 0:
@@ -131,7 +131,7 @@ def _step(b: Basis, entering: int, leaving: int, bound: float, lead: int) -> int
     """Move along the column until a variable is on `bound`, and pivot. `lead` is 1 in the primal, −1 in the dual."""
     pivot, counts = b.column[leaving], b.counts
     if entering != leaving:
-        if not (abs(b.row[entering] - pivot) <= MISMATCH * abs(pivot)) or abs(pivot) < LEAST_PIVOT:
+        if not (abs(b.row[entering] - pivot) <= MISMATCH * abs(pivot)):
             return STALE
         if abs(pivot) < SAFE_PIVOT and counts[AGE] > 0 and counts[WEAR] > 0:
             return STALE
@@ -155,13 +155,18 @@ def _primal(b: Basis, flat: float, last: int) -> int:
         sign = 1.0 if price > 0 else -1.0
         if not (find_column(b, entering) <= RESIDUAL):
             return STALE
-        leaving, step = blocking_value(b, sign, room)
+        leaving, step = blocking_value(b, sign, room, NEGLIGIBLE)
+        if leaving < 0:  # a ray that gains little must not owe that to entries which were ignored
+            leaving, step = blocking_value(b, sign, room, min(NEGLIGIBLE, RAY_MISS * abs(price) / largest(b.cost)))
+        if leaving < 0 and abs(price) <= NOISE * largest(b.price) * largest(b.column):  # the ray gains only rounding
+            b.price[entering] = 0.0
+            b.counts[DRIFT] += 1
+            last -= 1
+            continue
         if leaving < 0:
-            if shaken or sign * dot(b.cost, b.column) > flat / 2:
-                clear(b.ray)
-                add_multiple(b.ray, sign / largest(b.column), b.column[: len(b.ray)])
-                return AGAIN if shaken else UNBOUNDED
-            return STALE
+            clear(b.ray)
+            add_multiple(b.ray, sign / largest(b.column), b.column[: len(b.ray)])
+            return AGAIN if shaken else UNBOUNDED if sign * dot(b.cost, b.column) > flat / 2 else STALE
         if leaving != entering and not (find_row(b, leaving) <= RESIDUAL):
             return STALE
         bound = b.high[leaving] if sign * b.column[leaving] > 0 else b.low[leaving]

@@ -17,6 +17,7 @@ from effset.goals.relaxation import Relaxation
 from effset.lp.gate import LP, OPTIMAL
 from effset.model.arrays import Array
 from effset.model.matrices import side_by_side, stacked
+from effset.model.status import Status, Stop
 
 if TYPE_CHECKING:
     from effset.methods.search import Search
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 LEAST_WEIGHT = 2e-4  # keeps the points efficient. Steeper faces are left to the exact search.
 LEAP = 0.2  # a level is at most this share of the way from the incumbent to the bound
 PROGRESS = 0.95  # a descent goes on while each step shrinks the gap by this factor
+LONGEST = 30
 SPREAD = 2.0  # of the logarithms of weights near the incumbent's
 FIRST_SHARE = 1.0  # of the exact search's time, halved after `PATIENCE` descents in vain and falling further
 PATIENCE = 24
@@ -47,6 +49,7 @@ class Climber:
 
     def __init__(self, search: "Search") -> None:
         self.search, self.random = search, np.random.default_rng(search.clock.counts["lps"])
+        self._reach = max(1.0, np.abs(search.region.first.x).max())  # fixed, or an unbounded goal would run away
         self.credit, self.failures, self._last = 0.0, 0, -math.inf
 
     def keep_up(self, seconds: float) -> None:
@@ -59,7 +62,11 @@ class Climber:
         self.credit += seconds * FIRST_SHARE / (1 + (self.failures / PATIENCE) ** 2) ** 0.75
         while self.credit > 0 and not search.is_proved:
             start, before = perf_counter(), search.value
-            self._descend(*self._start())
+            try:
+                self._descend(*self._start())
+            except Stop as stop:
+                if stop.status != Status.NUMERICAL_ERROR:  # no proof rests on these LPs
+                    raise
             self.failures = self.failures + 1 if search.value == before else self.failures // 2
             self.credit -= perf_counter() - start
         self._last = search.value
@@ -74,9 +81,9 @@ class Climber:
     def _descend(self, weights: Array, leap: float) -> None:
         search, criteria, last = self.search, self.search.form.criteria, math.inf
         (p, n), levelled, front = criteria.shape, self._levelled, self._front
-        while not search.is_proved:
+        for _ in range(LONGEST):
             levelled.sync()
-            room = search.bound - search.value if search.bound < math.inf else max(1.0, abs(search.value))
+            room = search.bound - search.value if search.bound < math.inf else self._reach
             levelled.lp.lower[levelled.level] = search.target + LEAP * leap * room
             levelled.lp.cost[:n], levelled.lp.cost[n:] = weights @ criteria, 0.0
             if levelled.lp.solve() != OPTIMAL:

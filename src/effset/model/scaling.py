@@ -10,6 +10,7 @@ SETTLED = 0.1  # in powers of two, as are the next three
 NOISE = 25  # an entry this far below its row and column is rounding noise, and must not steer their factors
 ABOVE_SMALLEST = 7
 BELOW_MEDIAN = 20
+TINY_BOUND = 1e-9  # in the user's units; a bound below this and far below the others is a rounded zero
 
 
 def column_factors(matrix: sparse.csr_array, criteria: Array, lower: Array, upper: Array) -> Array:
@@ -32,13 +33,20 @@ def column_factors(matrix: sparse.csr_array, criteria: Array, lower: Array, uppe
     limits = np.abs(np.concatenate([lower, upper]))
     telling = np.isfinite(limits) & (limits > 0)
     extents = np.log2(limits[telling]) + np.tile(np.concatenate([column_sizes, -row_sizes[:m]]), 2)[telling]
-    owners, shift = np.tile(blocks[: n + m], 2)[telling], np.zeros(blocks.max() + 1)
-    order = np.lexsort((extents, owners))
-    present, first, count = np.unique(owners[order], return_index=True, return_counts=True)
-    smallest, median = extents[order][first], extents[order][first + (count - 1) // 2]
+    owners = np.tile(blocks[: n + m], 2)[telling]
+    medians = _quantiles(extents, owners, blocks.max() + 1, 0.5)
+    real = (limits[telling] > TINY_BOUND) | (extents > medians[owners] - BELOW_MEDIAN)
     # Tolerances swallow small values but not large ones, and many bounds are only a big M: so lean to the small.
-    shift[present] = np.clip(smallest + ABOVE_SMALLEST, median - BELOW_MEDIAN, median)
+    shift = np.minimum(_quantiles(extents[real], owners[real], len(medians), 0.0) + ABOVE_SMALLEST, medians)
     return np.exp2(np.round(shift[blocks[:n]] - column_sizes))
+
+
+def _quantiles(values: Array, groups: Indices, count: int, share: float) -> Array:
+    """Return a quantile of the values in each group, or 0 for an empty one."""
+    order, result = np.lexsort((values, groups)), np.zeros(count)
+    present, first, size = np.unique(groups[order], return_index=True, return_counts=True)
+    result[present] = values[order][first + ((size - 1) * share).astype(int)]
+    return result
 
 
 def row_factors(largest: Array) -> Array:

@@ -17,6 +17,7 @@ from effset.model.arrays import Mask
 from effset.model.status import Status, Stop
 
 CLAUSES = 500
+STALLS = 100  # faces in a row that give no new tangent; by then the search is going round in a circle
 LONGEST_CLAUSE = 63
 TUNING = np.array([1.0, 0.01, 0.1, 0.01, 0, 0])
 
@@ -28,7 +29,7 @@ class FaceEngine:
 
     def __init__(self, search: Search, state: State | None = None) -> None:
         self.search, self._stepper = search, Stepper(nodes.explore, nodes.visit)
-        sides = search.form.sides
+        sides, self._stalls = search.form.sides, 0
         count = len(sides)
         self.tree = Tree(
             places=search.relaxation.places,
@@ -101,7 +102,7 @@ class FaceEngine:
     def _take_solution(self) -> int:
         """The relaxation's solution is efficient. Close the node, unless tangents overrate the goal there."""
         search, tree = self.search, self.tree
-        relaxation, weights = search.relaxation, search.region.support.ray_weights()
+        relaxation, weights = search.relaxation, search.region.support.found_weights()
         x, unbounded = relaxation.lp.x[: search.form.n], tree.counts[OUTCOME] == UNBOUNDED
         search.accept(Efficient(x, weights))
         if search.goal.is_exact:
@@ -111,13 +112,15 @@ class FaceEngine:
             return nodes.backtrack(tree)
         # The tangents overrate this face. Add those that bound it, and look at the node again.
         support = search.region.support
-        priced = support.lp.ray[support.slots]
+        priced = support.certificate[support.slots]
         sides = np.column_stack([priced < -nodes.MOVES, priced > nodes.MOVES]).ravel() & (tree.slacks == 0)
         relaxation.restrict(*search.form.face(sides | (tree.state == TIGHT)))
+        tangents = len(search.goal.cuts)
         best, bound = relaxation.maximize(search.target)
         if best is not None:
             search.accept(Efficient(best, weights))
-        if best is None or bound > search.target:
+        self._stalls = self._stalls + 1 if len(search.goal.cuts) == tangents else 0
+        if best is None or bound > search.target or self._stalls > STALLS:
             raise search.give_up("the tangents of the objective do not close in on it")
         tree.counts[OUTCOME] = UNSOLVED
         return nodes.RUNNING

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from effset.efficiency.support import FAINT
 from effset.jit import lean_kernel, portable
 from effset.jit.bundle import Bundle
 from effset.lp.gate import INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED
 from effset.lp.steps import RUNNING, penalty, prepare_penalties, solve
-from effset.lp.vectors import dot
+from effset.lp.vectors import dot, largest
 from effset.model.arrays import Array, Indices
 from effset.model.standard import TIGHT as ON_SIDE
 
@@ -77,11 +78,16 @@ def visit(relaxation: Any, support: Any, tree: Tree) -> int:
                     tree.losses[side] = penalty(relaxation, tree.places[side >> 1], side & 1) / CAUTION
     if probe(tree):
         return RUNNING
-    allow(tree, support.lower, support.upper)
-    outcome = solve(support)
-    if outcome == UNBOUNDED:
-        return FOUND
-    return branch(tree, support.reduced) if outcome == OPTIMAL else TROUBLE
+    for evenly in range(2):  # even allowances tell whether a very long direction is needed
+        allow(tree, support.lower, support.upper, evenly)
+        outcome = solve(support)
+        if outcome != OPTIMAL:
+            return FOUND if outcome == UNBOUNDED else TROUBLE
+        if evenly and dot(support.cost, support.values) > FAINT:
+            break
+        if evenly or largest(support.reduced) < FAINT:
+            return branch(tree, support.reduced)
+    return FOUND
 
 
 @lean_kernel
@@ -161,17 +167,19 @@ def probe(tree: Tree) -> bool:
 
 
 @lean_kernel
-def allow(tree: Tree, lower: Array, upper: Array) -> None:
+def allow(tree: Tree, lower: Array, upper: Array, evenly: int) -> None:
     """Price the sides for the support LP, so that its direction prefers far sides that are dear to reach."""
     room, total, count = tree.levels[BOUND] - tree.levels[TARGET], 1e-300, 1e-300
     for side in range(len(tree.sides)):
         if tree.state[side] == OPEN and 0 < tree.slacks[side] < np.inf:
             total, count = total + tree.slacks[side], count + 1
     for side in range(len(tree.sides)):
-        if tree.state[side] == UNPRICED:
+        if tree.state[side] == UNPRICED and not evenly:
             allowance = 0.0
         elif tree.state[side] == TIGHT or tree.slacks[side] == 0:
             allowance = np.inf
+        elif evenly:
+            allowance = 1.0
         else:
             left = 1 - tree.losses[side] / room
             allowance = (left ** tree.tuning[0] + tree.tuning[1]) / (tree.slacks[side] * count / total + tree.tuning[2])

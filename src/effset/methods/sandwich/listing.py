@@ -9,6 +9,7 @@ from effset.methods.method import State
 from effset.methods.sandwich.walk import EXHAUSTED, TIE
 from effset.methods.sandwich.weights import WeightSpace
 from effset.methods.search import Search
+from effset.model.arrays import Array
 
 WORSE = 1e-10
 
@@ -25,28 +26,34 @@ class ListingEngine:
         self.search = search
         self.space = WeightSpace(search.region, np.arange(search.form.p), state)
         self.worst = np.array(self.space.walk.origin if state is None else state["worst"])
+        self._untaken = (state or {}).get("untaken")  # its cut is made, but a limit kept it from being announced
 
     def advance(self, seconds: float) -> bool:
+        if self._untaken is not None:
+            self._take(self._untaken, None)
         for event in self.space.events(seconds):
             if event == EXHAUSTED:
                 return True
             if event == TIE or self.space.found_ray:
                 raise self.search.give_up("a weighted sum of bounded criteria was reported unbounded")
-            self._take(self.space.walk.x)
+            self._take(self.space.walk.x, self.space.weights)
         return False
 
     def bound(self) -> float:
         return math.inf
 
     def save(self) -> State:
-        return {**self.space.save(), "worst": self.worst.copy()}
+        untaken = {} if self._untaken is None else {"untaken": self._untaken}
+        return {**self.space.save(), "worst": self.worst.copy(), **untaken}
 
     def split(self) -> State | None:
         return None
 
-    def _take(self, x: np.ndarray) -> None:
+    def _take(self, x: Array, weights: Array | None) -> None:
         criteria = self.search.form.criteria
         if (criteria @ x < self.worst - WORSE * (1 + np.abs(self.worst))).any():
-            point = self.search.region.efficient_from(x, self.space.weights)
+            self._untaken = x.copy()
+            point = self.search.region.efficient_from(x, weights)
             self.worst = np.minimum(self.worst, criteria @ point.x)
             self.search.region.announce(point)
+        self._untaken = None
