@@ -1,6 +1,7 @@
 """One step of the double description method. Its cost depends on the part that is cut off, not on the whole cone."""
 
 from effset.geometry.incidence import (
+    BLOCK_BITS,
     CUT,
     DEAD,
     DOOMED,
@@ -18,14 +19,14 @@ from effset.geometry.incidence import (
     Cone,
     append,
     facets_of,
-    find_candidates,
+    intersect,
     is_alive,
     join,
-    keep_neighbours,
 )
 from effset.geometry.links import link_facet, recall_neighbours, relink
+from effset.geometry.neighbours import find_candidates, is_neighbour
 from effset.jit import lean_kernel
-from effset.model.arrays import Array
+from effset.model.arrays import Array, Indices
 
 ON_FACET = 1e-9  # a generator lies on a facet if its value there is below this share of the terms' sizes
 FINISHED, PAUSED, FULL = range(3)
@@ -57,24 +58,14 @@ def cut(cone: Cone, normal: Array, floor: float, first: int) -> int:
     while counts[HEAD] < counts[DOOMED]:  # what a cut removes is connected, so a search along edges finds it all
         if counts[WORK] > pause:
             return PAUSED
-        doomed = cone.doomed[counts[HEAD]]
-        count = recall_neighbours(cone, doomed)
-        if count < 0:
-            count = keep_neighbours(cone, doomed, find_candidates(cone, doomed))
-        if count < 0 or counts[EDGES] + count > len(cone.edges):
+        if not _find_edges(cone, normal, floor, cone.doomed[counts[HEAD]]):
             return FULL
         counts[HEAD] += 1
-        counts[WORK] += 20 * count
-        for neighbour in cone.near[:count]:
-            if cone.measured[neighbour] != counts[CUT]:
-                _classify(cone, normal, floor, neighbour)
-            if cone.side[neighbour] > 0:
-                cone.edges[counts[EDGES], 0], cone.edges[counts[EDGES], 1] = doomed, neighbour
-                counts[EDGES] += 1
     if not _fits(cone):
         return FULL
     facet = counts[FACETS]
     counts[FACETS] += 1
+    _sort(cone.touching[: counts[TOUCHING]])  # so that those of one block come together
     for generator in cone.touching[: counts[TOUCHING]]:
         join(cone, generator, facet)
     for k in range(counts[EDGES]):
@@ -98,6 +89,29 @@ def most_violated(cone: Cone, normal: Array, floor: float) -> int:
 
 
 @lean_kernel
+def _find_edges(cone: Cone, normal: Array, floor: float, doomed: int) -> bool:
+    """Classify the generators around a doomed one, and list its edges to those that stay. Say if there was room."""
+    counts, count = cone.counts, recall_neighbours(cone, doomed)
+    if count < 0:
+        count = find_candidates(cone, doomed)
+    if counts[EDGES] + count > len(cone.edges):
+        return False
+    first = last = counts[EDGES]
+    for candidate in cone.near[:count]:
+        if cone.measured[candidate] != counts[CUT]:
+            _classify(cone, normal, floor, candidate)
+        cone.edges[last, 1] = candidate
+        last += cone.side[candidate] > 0
+    simple = cone.lists[doomed, LENGTH] < len(cone.level)  # its facets are independent, so all but one meet in an edge
+    for k in range(first, last):
+        if simple or is_neighbour(cone, doomed, cone.edges[k, 1], count):
+            cone.edges[counts[EDGES], 0], cone.edges[counts[EDGES], 1] = doomed, cone.edges[k, 1]
+            counts[EDGES] += 1
+    counts[WORK] += 20 * count
+    return True
+
+
+@lean_kernel
 def _classify(cone: Cone, normal: Array, floor: float, generator: int) -> None:
     value = side(normal, cone.points[generator], floor)
     cone.side[generator], cone.measured[generator] = value, cone.counts[CUT]
@@ -108,11 +122,24 @@ def _classify(cone: Cone, normal: Array, floor: float, generator: int) -> None:
 
 
 @lean_kernel
+def _sort(numbers: Indices) -> None:
+    """Shell's sort, which needs no memory."""
+    gap = len(numbers)
+    while gap > 1:
+        gap = gap // 3 + 1 if gap > 2 else 1
+        for k in range(gap, len(numbers)):
+            number, place = numbers[k], k
+            while place >= gap and numbers[place - gap] > number:
+                numbers[place], place = numbers[place - gap], place - gap
+            numbers[place] = number
+
+
+@lean_kernel
 def _fits(cone: Cone) -> bool:
     """Say whether the arrays can take the cut, even if every list that grows has to move."""
     counts = cone.counts
-    span = 2 + counts[EDGES] // 64  # the new generators fill at most so many words
-    listed, words = counts[LIST_TOP], counts[SET_TOP] + 4 * (counts[TOUCHING] + span) + 8
+    span = 2 + (counts[EDGES] >> BLOCK_BITS)  # the new generators fill at most so many blocks
+    listed, blocks = counts[LIST_TOP], counts[SET_TOP] + 4 * (min(counts[TOUCHING], len(cone.tally)) + span) + 8
     for generator in cone.touching[: counts[TOUCHING]]:
         if cone.lists[generator, LENGTH] == cone.lists[generator, ROOM]:
             listed += 2 * cone.lists[generator, LENGTH] + 1
@@ -122,29 +149,23 @@ def _fits(cone: Cone) -> bool:
         for generator in cone.doomed[: counts[DOOMED]]:
             for facet in facets_of(cone, generator):
                 if cone.slot[facet] < mark and cone.sets[facet, LENGTH] + span > cone.sets[facet, ROOM]:
-                    words += 4 * (cone.sets[facet, LENGTH] + span) + 8
+                    blocks += 4 * (cone.sets[facet, LENGTH] + span) + 8
                 cone.slot[facet] = mark
     return (
         counts[GENERATORS] + counts[EDGES] <= len(cone.points)
         and counts[FACETS] < len(cone.sets)
         and listed <= len(cone.facets)
-        and words <= len(cone.words)
+        and blocks <= len(cone.blocks)
     )
 
 
 @lean_kernel
 def _split_edge(cone: Cone, doomed: int, kept: int) -> int:
     """Add the generator in which the cut meets an edge."""
-    fewer, more = facets_of(cone, doomed), facets_of(cone, kept)
-    if len(fewer) > len(more):
-        fewer, more = more, fewer
-    generator = append(cone, len(fewer) + 1)
-    place = 0
-    for facet in fewer:
-        while place < len(more) and more[place] < facet:
-            place += 1
-        if place < len(more) and more[place] == facet:
-            join(cone, generator, facet)
+    shared = intersect(cone, doomed, kept)
+    generator = append(cone, shared + 1)
+    for facet in cone.common[:shared]:
+        join(cone, generator, facet)
     cone.links[generator, 0] = kept
     relink(cone, kept, doomed, generator)
     point, drop, size = cone.points[generator], cone.side[kept] - cone.side[doomed], 0.0

@@ -1,24 +1,24 @@
 """A pointed cone as its generators, and which of them lie on which facets.
 
 Degenerate cones have too many edges to store. They are found from two indexes: the facets of each
-generator, as a sorted list, and the generators of each facet, as the nonzero words of a bit set. The bit sets are
-short when there are many small facets, and hold 64 generators a word when there are few large ones.
+generator, as a sorted list, and the generators of each facet, as the nonzero blocks of a bit set. The bit sets are
+short when there are many small facets, and let one instruction treat 512 generators when there are few large ones.
 """
 
 from dataclasses import dataclass
 from typing import Any
 
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from effset.jit import inlined, lean_kernel
 from effset.jit.bundle import Bundle
+from effset.jit.lanes import LANES, load, store
 from effset.model.arrays import Array, Indices
 
 START, LENGTH, ROOM = range(3)  # the columns of `Cone.lists` and `Cone.sets`
 # The entries of `Cone.counts`. The first five say how much of each array is in use.
 GENERATORS, FACETS, LIST_TOP, SET_TOP, PENDING, DEAD, VISIT, CUT, HEAD, DOOMED, TOUCHING, EDGES, WORK = range(13)
-SEEN, REACHED, DIGITS = range(3)  # the columns of `Cone.tally`
+BLOCK_BITS = 9  # a block of a bit set is one cache line
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,18 +30,19 @@ class Cone(Bundle):
     alive: Indices  # a bit set
     lists: Indices  # where each generator's facets are in `facets`
     facets: NDArray[Any]
-    sets: Indices  # where each facet's words are in `words`
-    words: Indices  # rows of (number of the word, its bits)
+    signatures: Indices  # per generator, a block with the bit of each facet's number modulo 512; the last is spare
+    sets: Indices  # where each facet's blocks are in `numbers` and `blocks`
+    numbers: Indices  # the place of each block in the whole bit set
+    blocks: Indices
     links: NDArray[Any]  # per generator, some of its neighbours; see links.py
     pending: Indices  # a stack of the generators that the user of the cone has yet to look at
     counts: Indices
-    tally: Indices  # per word, 64 binary counters side by side
-    visited: Indices  # the words in use in `tally`
+    tally: Indices  # per block, the binary digits of 512 counters, and then their overflows
+    seen: Indices  # per block, the visit that its tally belongs to
+    visited: Indices  # the blocks in use in `tally`
     near: Indices  # the result of `find_candidates`
-    shared: Indices  # how many facets each candidate shares
-    masks: Indices  # and which
-    maximal: Indices
-    slot: Indices  # per facet, its place in the list of the generator at hand, or −1
+    common: NDArray[Any]  # the facets that two generators share
+    slot: Indices  # per facet, a mark that is −1 when not in use
     side: Array  # per generator, its value under the cut at hand
     measured: Indices  # the cut that `side` belongs to
     doomed: Indices
@@ -66,18 +67,21 @@ def join(cone: Cone, generator: int, facet: int) -> None:
         entry[START], entry[ROOM] = top, 2 * entry[LENGTH] + 1
         cone.counts[LIST_TOP] += entry[ROOM]
     cone.facets[entry[START] + entry[LENGTH]] = facet
+    cone.signatures[generator, (facet >> 6) & (LANES - 1)] |= 1 << (facet & 63)
     entry[LENGTH] += 1
-    entry, words = cone.sets[facet], cone.words
-    if entry[LENGTH] == 0 or words[entry[START] + entry[LENGTH] - 1, 0] != generator >> 6:
+    entry, numbers, blocks = cone.sets[facet], cone.numbers, cone.blocks
+    if entry[LENGTH] == 0 or numbers[entry[START] + entry[LENGTH] - 1] != generator >> BLOCK_BITS:
         if entry[LENGTH] == entry[ROOM]:
             top = cone.counts[SET_TOP]
             for k in range(entry[LENGTH]):
-                words[top + k, 0], words[top + k, 1] = words[entry[START] + k, 0], words[entry[START] + k, 1]
+                numbers[top + k] = numbers[entry[START] + k]
+                store(blocks, (top + k, 0), load(blocks, (entry[START] + k, 0)))
             entry[START], entry[ROOM] = top, 2 * entry[LENGTH] + 2
             cone.counts[SET_TOP] += entry[ROOM]
-        words[entry[START] + entry[LENGTH], 0], words[entry[START] + entry[LENGTH], 1] = generator >> 6, 0
+        numbers[entry[START] + entry[LENGTH]] = generator >> BLOCK_BITS
+        store(blocks, (entry[START] + entry[LENGTH], 0), 0)
         entry[LENGTH] += 1
-    words[entry[START] + entry[LENGTH] - 1, 1] |= 1 << (generator & 63)
+    blocks[entry[START] + entry[LENGTH] - 1, (generator >> 6) & (LANES - 1)] |= 1 << (generator & 63)
 
 
 @lean_kernel
@@ -88,9 +92,21 @@ def append(cone: Cone, degree: int) -> int:
     cone.alive[generator >> 6] |= 1 << (generator & 63)
     cone.lists[generator, START], cone.lists[generator, ROOM] = cone.counts[LIST_TOP], degree
     cone.counts[LIST_TOP] += degree
+    store(cone.signatures, (generator, 0), 0)
     for k in range(cone.links.shape[1]):
         cone.links[generator, k] = -1
     return generator
+
+
+@lean_kernel
+def count_blocks(degrees: Indices, facets: NDArray[Any], latest: Indices, counts: Indices) -> None:
+    """Count the blocks that each facet needs, from the concatenated facet lists. `latest` must start at −1."""
+    start = 0
+    for generator in range(len(degrees)):
+        for k in range(start, start + degrees[generator]):
+            counts[facets[k]] += latest[facets[k]] != generator >> BLOCK_BITS
+            latest[facets[k]] = generator >> BLOCK_BITS
+        start += degrees[generator]
 
 
 @lean_kernel
@@ -102,105 +118,6 @@ def load_lists(cone: Cone, degrees: Indices, facets: NDArray[Any]) -> None:
         for k in range(start, start + degree):
             join(cone, generator, facets[k])
         start += degree
-
-
-@lean_kernel
-def find_candidates(cone: Cone, generator: int) -> int:
-    """List in `near` the generators that share enough facets with this one to be its neighbours. Return how many."""
-    needed, degree = len(cone.level) - 2, cone.lists[generator, LENGTH]
-    tally, digits, visits = cone.tally, cone.tally.shape[1] - DIGITS, 0
-    cone.counts[VISIT] += 1
-    visit, zero = cone.counts[VISIT], (1 << digits) - needed  # a counter that starts at `zero` overflows when needed
-    for k in range(degree):
-        entry = cone.sets[cone.facets[cone.lists[generator, START] + degree - 1 - k]]  # new facets are the small ones
-        cone.counts[WORK] += entry[LENGTH]
-        for place in range(entry[START], entry[START] + entry[LENGTH]):
-            word, carry = cone.words[place, 0], cone.words[place, 1]
-            if tally[word, SEEN] != visit:
-                if degree - k < needed:
-                    continue
-                tally[word, SEEN], tally[word, REACHED], cone.visited[visits] = visit, 0, word
-                visits += 1
-                for digit in range(digits):
-                    tally[word, DIGITS + digit] = -((zero >> digit) & 1)
-            for digit in range(DIGITS, DIGITS + digits):
-                tally[word, digit], carry = tally[word, digit] ^ carry, tally[word, digit] & carry
-            tally[word, REACHED] |= carry
-    if needed <= 0:
-        visits = (cone.counts[GENERATORS] + 63) >> 6
-        for word in range(visits):
-            cone.visited[word], tally[word, REACHED] = word, -1
-    count = 0
-    for word in cone.visited[:visits]:
-        bits = tally[word, REACHED] & cone.alive[word]
-        while bits:
-            bit = trailing_zeros(bits)
-            bits ^= 1 << bit
-            cone.near[count] = 64 * word + bit
-            count += 64 * word + bit != generator
-    return count
-
-
-@lean_kernel
-def keep_neighbours(cone: Cone, generator: int, count: int) -> int:
-    """Reduce the candidates to the true neighbours: those whose shared facets no other candidate has all of.
-
-    Return how many are left, or −1 if `masks` is too short.
-    """
-    degree, needed = cone.lists[generator, LENGTH], len(cone.level) - 2
-    if degree <= needed + 1:  # its facets are independent, so all but one of them meet in an edge
-        return count
-    width = (degree + 63) >> 6
-    if count * width > len(cone.masks):
-        return -1
-    kept, masks, size = 0, cone.masks, _compare(cone, generator, count, width)
-    while size >= needed:
-        larger, following = kept, -1
-        for candidate in range(count):
-            if cone.shared[candidate] < size:
-                following = max(following, cone.shared[candidate])
-            elif cone.shared[candidate] == size:
-                covered = False
-                for other in cone.maximal[:larger]:
-                    missing = 0
-                    for word in range(width):
-                        missing |= masks[candidate * width + word] & ~masks[other * width + word]
-                    if not missing:
-                        covered = True
-                        break
-                if not covered:
-                    cone.maximal[kept] = candidate
-                    kept += 1
-        size = following
-    cone.counts[WORK] += count * (degree + kept * width)
-    for k in range(kept):
-        cone.maximal[k] = cone.near[cone.maximal[k]]
-    for k in range(kept):
-        cone.near[k] = cone.maximal[k]
-    return kept
-
-
-@lean_kernel
-def _compare(cone: Cone, generator: int, count: int, width: int) -> int:
-    """Fill `masks` and `shared` for the candidates, and return the most facets that one of them shares."""
-    own, most = facets_of(cone, generator), -1
-    for k in range(len(own)):
-        cone.slot[own[k]] = k
-    for candidate in range(count):
-        mask, shared = cone.masks[candidate * width : (candidate + 1) * width], 0
-        for word in range(width):
-            mask[word] = 0
-        theirs = facets_of(cone, cone.near[candidate])
-        heavy = len(theirs) > 8 * len(own)
-        for facet in own if heavy else theirs:
-            place = cone.slot[facet]
-            if place >= 0 and (not heavy or holds(theirs, facet)):
-                mask[place >> 6] |= 1 << (place & 63)
-                shared += 1
-        cone.shared[candidate], most = shared, max(most, shared)
-    for facet in own:
-        cone.slot[facet] = -1
-    return most
 
 
 @inlined
@@ -216,3 +133,18 @@ def holds(ordered: NDArray[Any], value: int) -> bool:
         middle = (low + high) >> 1
         low, high = (middle, high) if ordered[middle] <= value else (low, middle)
     return high > low and ordered[low] == value
+
+
+@lean_kernel
+def intersect(cone: Cone, one: int, other: int) -> int:
+    """List in `common` the facets that two generators share, and return how many."""
+    fewer, more = facets_of(cone, one), facets_of(cone, other)
+    if len(fewer) > len(more):
+        fewer, more = more, fewer
+    count, place, lopsided = 0, 0, len(more) > 8 * len(fewer)
+    for facet in fewer:
+        while not lopsided and place < len(more) - 1 and more[place] < facet:
+            place += 1
+        cone.common[count] = facet
+        count += holds(more, facet) if lopsided else more[place] == facet
+    return count

@@ -9,22 +9,27 @@ from scipy import sparse
 
 from effset.geometry import cutting
 from effset.geometry.incidence import (
+    BLOCK_BITS,
     DEAD,
-    DIGITS,
     DOOMED,
     EDGES,
     FACETS,
     HEAD,
     LENGTH,
     PENDING,
+    ROOM,
+    SET_TOP,
     START,
     WORK,
     Cone,
+    count_blocks,
     load_lists,
 )
+from effset.jit.lanes import LANES, aligned_zeros
 from effset.model.arrays import Array, Indices, Mask
 
 MEMORY_LIMIT = 2**31
+SPARE = 2048  # room for so many generators and facets to start with
 Saved = dict[str, NDArray[Any]]
 
 
@@ -131,45 +136,54 @@ class Polyhedron:
         return essential
 
     def _load(self, saved: Saved, wanted: int) -> None:
-        points, degrees, count = saved["points"], saved["degrees"], int(saved["facet_count"])
-        size = self._margin * (2 * (len(points) + wanted) + 1024)
-        listed = int(size * (degrees.mean() + 2 if len(degrees) else 1))
-        sets, digits = 2 * count + 1024, len(saved["level"]).bit_length()
-        words = 4 * min(len(saved["facets"]), count * (len(points) // 64 + 1)) + 8 * sets + size
-        needed = 8 * (size * (3 * points.shape[1] // 2 + 22) + listed // 2 + 2 * words)
-        if needed > self.memory_limit:
+        points, count, dimension = saved["points"], int(saved["facet_count"]), len(saved["level"])
+        degrees, facets = np.asarray(saved["degrees"], dtype=np.int64), np.asarray(saved["facets"], dtype=np.int32)
+        size = self._margin * (self._growth(len(points)) * (len(points) + wanted) + SPARE)
+        listed, sets = int(size * (degrees.mean() + 2 if len(degrees) else 1)), 2 * count + SPARE
+        span, rooms = (size >> BLOCK_BITS) + 1, _integers(count)
+        count_blocks(degrees, facets, np.full(count, -1), rooms)
+        rooms += rooms // 2 + 1
+        blocks = self._margin * (4 * int(rooms.sum()) + 4 * sets)
+        self.size = 8 * (size * (3 * points.shape[1] // 2 + 24) + listed // 2 + (LANES + 1) * blocks)
+        if self.size > self.memory_limit:
             raise MemoryError
-        self.size = needed
-        near, shared, maximal, measured, doomed, touching, pending = np.zeros((7, size + 1), dtype=np.int64)
-        self.cone = Cone(
-            points=np.zeros((size, points.shape[1])),
+        near, doomed, touching, pending = np.empty((4, size + 1), dtype=np.int64)
+        self.cone = cone = Cone(
+            points=np.empty((size, points.shape[1])),
             level=np.array(saved["level"], dtype=float),
-            alive=_integers(size // 64 + 1),
+            alive=_integers(LANES * span),
             lists=_integers(size, 3),
-            facets=np.zeros(listed, dtype=np.int32),
+            facets=np.empty(listed, dtype=np.int32),
+            signatures=aligned_zeros(size + 1, LANES, dtype=np.int64),
             sets=_integers(sets, 3),
-            words=_integers(words, 2),
-            links=np.empty((size, len(saved["level"]) - 1), dtype=np.int32),
+            numbers=np.empty(blocks, dtype=np.int64),
+            blocks=aligned_zeros(blocks, LANES, dtype=np.int64),
+            links=np.empty((size, dimension - 1), dtype=np.int32),
             pending=pending,
             counts=_integers(WORK + 1),
-            tally=_integers(size // 64 + 1, DIGITS + digits),
-            visited=_integers(size // 64 + 1),
+            tally=aligned_zeros(span, max(dimension - 3, 0).bit_length() + 1, LANES, dtype=np.int64),
+            seen=_integers(span),
+            visited=_integers(span),
             near=near,
-            shared=shared,
-            masks=_integers(4 * size),
-            maximal=maximal,
+            common=np.empty(sets, dtype=np.int32),
             slot=np.full(sets, -1, dtype=np.int64),
-            side=np.zeros(size),
-            measured=measured,
+            side=np.empty(size),
+            measured=_integers(size),
             doomed=doomed,
             touching=touching,
-            edges=_integers(size, 2),
-            ends=_integers(2 * size + 8, 2),
+            edges=np.empty((size, 2), dtype=np.int64),
+            ends=np.empty((2 * size + 8, 2), dtype=np.int64),
         )
-        self.cone.points[: len(points)], pending[: len(saved["pending"])] = points, saved["pending"]
-        self.cone.counts[[FACETS, PENDING]] = count, len(saved["pending"])
-        load_lists(self.cone, degrees.astype(np.int64), saved["facets"].astype(np.int32))
-        self.cone.links[: len(points)] = saved.get("links", -1)
+        cone.points[: len(points)], pending[: len(saved["pending"])] = points, saved["pending"]
+        cone.sets[:count, START], cone.sets[:count, ROOM] = np.cumsum(rooms) - rooms, rooms
+        cone.counts[[FACETS, PENDING, SET_TOP]] = count, len(saved["pending"]), rooms.sum()
+        load_lists(cone, degrees, facets)
+        cone.links[: len(points)] = saved.get("links", -1)
+
+    @staticmethod
+    def _growth(generators: int) -> int:
+        """Small cones grow in larger steps, as each step has a fixed cost."""
+        return 4 if generators < 5 * SPARE else 2
 
 
 def _integers(*shape: int) -> Indices:

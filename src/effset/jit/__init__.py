@@ -34,6 +34,7 @@ KERNEL_MODULES = (
     "lp.steps",
     "geometry.incidence",
     "geometry.links",
+    "geometry.neighbours",
     "geometry.cutting",
     "geometry.polyhedron",
     "methods.face.tree",

@@ -2,7 +2,8 @@
 
 Numba's own vectoriser gives up on searches for a largest entry, and is slow on short loops over arrays that might
 overlap. With this type a kernel reads like scalar code, and LLVM maps it to the vector instructions that the machine
-has. Lanes take + − * / and `abs`, and mix with plain numbers; comparisons give flags, which take & and |.
+has. Lanes take + − * / and `abs`, and mix with plain numbers; comparisons give flags, which take & | ^ as lanes
+of integers do.
 
 The functions here mean something only inside a kernel, and check no index.
 """
@@ -181,7 +182,11 @@ def _arithmetic(name: str) -> Callable[..., Any]:
 
 
 def _comparison(symbol: str) -> Callable[..., Any]:
-    return lambda builder, left, right: builder.fcmp_ordered(symbol, left, right)
+    def compare(builder: Any, left: Any, right: Any) -> Any:
+        whole = isinstance(left.type.element, ir.IntType)
+        return (builder.icmp_signed if whole else builder.fcmp_ordered)(symbol, left, right)
+
+    return compare
 
 
 @type_callable(abs)
@@ -203,5 +208,6 @@ for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==",
     _define(getattr(operator, _name), _comparison(_symbol), compares=True)
 _define(operator.and_, ir.IRBuilder.and_)
 _define(operator.or_, ir.IRBuilder.or_)
+_define(operator.xor, ir.IRBuilder.xor)
 _define(at_least, _larger)
 _define(at_most, _smaller)
