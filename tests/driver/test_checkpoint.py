@@ -118,7 +118,7 @@ def test_a_nadir_and_ranges_resume(method, path, ticking):
 def test_a_listing_of_the_front_resumes_wherever_it_was_stopped(path, ticking, monkeypatch):
     for engine in ("sandwich.engine.SandwichEngine", "face.engine.FaceEngine"):
         monkeypatch.setattr(f"effset.methods.{engine}.advance", lambda self, seconds: False)
-    monkeypatch.setattr("effset.driver.tasks.Plan.debt", property(lambda plan: -plan.share))
+    monkeypatch.setattr("effset.driver.tasks.Plan.debt", lambda plan, _: plan.kind.name != "listing")
     monkeypatch.setattr(
         "effset.efficiency.region.SAFE_WEIGHT", 1.0
     )  # each point then needs an LP, which can be stopped

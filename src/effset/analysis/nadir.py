@@ -64,7 +64,10 @@ def _open(call: Call, ideal: Array, champions: Array) -> None:
         ideal[i] = problem.outcomes(champions[i])[i]
         if any(task.search.goal.value(x) > task.search.target for task in call.tasks):
             region.announce(region.efficient_from(x))
+    region.bounded_criteria = np.isfinite(ideal)
     if call.settings.method.name == "auto" and np.isfinite(ideal).all():
         search = Search(region, LinearGoal(0 * champions[0], 0.0, call.units.columns, 1), call.settings.gap)
         search.start()
-        call.tasks.append(Task("front", search, [Plan(ListingEngine, len(ideal))], settles=True))
+        # A search prunes little by a goal that is unbounded. Otherwise a listing wins only if the front is small.
+        share = 1 if region.is_bounded else len(ideal)
+        call.tasks.append(Task("front", search, [Plan(ListingEngine, share)], settles=True))

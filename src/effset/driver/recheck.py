@@ -41,7 +41,7 @@ class Recheck:
             if self.region.lp.basis is not None or not self._verdicts:
                 with suppress(Stop):
                     self.region.lp.maximize(cost)
-                self._lp.start_highs_from(self.region.lp)
+                self._lp.start_from(self.region.lp)
             if self._lp.maximize(cost) != OPTIMAL:
                 return False
         except Stop as stop:

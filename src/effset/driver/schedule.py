@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 
 ALONE = 0.1  # seconds of search before workers are called in, so that small problems pay nothing for them
 AT_ONCE = 32  # open tasks; each holds LPs and perhaps a polytope
+SET_UP = 0.01  # seconds charged to a plan in advance, so that one with a small share does not start on an easy task
 POLL = 0.05
 GROWTH = 0.25  # a slice lasts this share of its plan's time so far
 
@@ -40,7 +41,7 @@ class Schedule:
         self._unopened = [task for task in reversed(tasks) if task.plans is None]
         self._open = [task for task in tasks if task.plans]
         self._running: dict[Future[Report], tuple[Task, Plan, Piece]] = {}
-        self._spent = 0.0
+        self._spent, self._set_up = 0.0, max(SET_UP, region.first_seconds)
 
     def run(self) -> None:
         """End every task, or raise `Stop` at a limit. Either way, the bounds and the checkpoint are up to date.
@@ -113,7 +114,7 @@ class Schedule:
         waiting = [(task, plan) for task, plan in plans if plan.idle]
         if not waiting:
             return False
-        task, plan = min(waiting, key=lambda pair: pair[1].debt)
+        task, plan = min(waiting, key=lambda pair: pair[1].debt(self._set_up))
         piece, pool = max(plan.idle, key=lambda piece: piece.bound), self.pool
         splits = self._splits(plan, [plan for _, plan in plans])
         seconds = pool.shortest if splits else min(max(GROWTH * plan.spent, pool.shortest), pool.longest)
@@ -137,6 +138,8 @@ class Schedule:
                 raise
             raise Lost(f"{type(error).__name__}: {error}") from error
         report.tell(task.search)
+        if plan.spent == 0 and not task.settles:  # a slice cannot end within an LP, and the first ones are cold
+            self._set_up = max(self._set_up, report.seconds - self.pool.longest)
         self._spent += report.seconds
         plan.spent += report.seconds
         plan.pieces = [other for other in plan.pieces if other is not piece] + report.pieces

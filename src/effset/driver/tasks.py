@@ -11,7 +11,6 @@ from effset.model.status import Status, Stop
 
 log = logging.getLogger(__name__)
 
-SET_UP = 0.01  # seconds charged to a plan in advance, so that one with a small share does not start on an easy task
 BOUNDING = 0.02  # the share of a piece's time that keeping its bound fresh may take
 
 
@@ -56,10 +55,9 @@ class Plan:
     pieces: list[Piece] = field(default_factory=lambda: [Piece()])
     spent: float = 0.0
 
-    @property
-    def debt(self) -> float:
+    def debt(self, set_up: float) -> float:
         """The plan with the least runs next."""
-        return (self.spent + SET_UP) / self.share
+        return (self.spent + set_up) / self.share
 
     @property
     def idle(self) -> list[Piece]:

@@ -16,6 +16,7 @@ from effset.model.status import Status, Stop
 
 PRICED = 1e-9  # a reduced cost of this share of the largest cost keeps its variable on the bound
 SAFE_WEIGHT = 1e-4  # under a smaller share of the weight, a criterion's loss could hide in the LP's tolerance
+EQUAL = 1e-13
 GIVES = (0.0, 1e-11, 1e-9, 1e-7)  # rounding can leave no point as good as an efficient one: ask for this much less
 
 
@@ -34,12 +35,19 @@ class Region:
 
     def __init__(self, form: Form, clock: Clock, weak: bool = False) -> None:
         self.form, self.clock, self.weak = form, clock, weak
+        self.first_seconds = 0.0  # what the first LP took, a measure of any cold start
         self.listeners: list[Callable[[Efficient], object]] = []
 
     def new_lp(self, form: Form | None = None) -> LP:
         """Return a fresh LP over this region, or over a form derived from it."""
         form = form or self.form
         return LP(form.operator, form.lower, form.upper, self.clock)
+
+    def warmed(self, lp: LP) -> LP:
+        """Start an LP that has the region's rows and columns first from the shared basis, if that pays."""
+        if lp.is_large:
+            lp.start_from(self.lp)
+        return lp
 
     @cached_property
     def lp(self) -> LP:
@@ -58,7 +66,9 @@ class Region:
         for _ in range(2):
             if weights is None:
                 raise Stop(Status.NO_EFFICIENT_POINT)
+            start = self.clock.elapsed
             outcome = self.lp.maximize(self.form.weighted(weights))
+            self.first_seconds = self.clock.elapsed - start
             if outcome == OPTIMAL:
                 return Efficient(self.lp.x, weights / weights.sum())
             if outcome == INFEASIBLE:
@@ -77,6 +87,11 @@ class Region:
         free = ~(has_lower | has_upper)[: form.n]  # any ray that is left is a line, along free variables
         mixture = free * (1 + np.random.default_rng(0).random(form.n))
         return not free.any() or self.lp.maximize(mixture) != UNBOUNDED
+
+    @cached_property
+    def bounded_criteria(self) -> Mask:
+        """Mark the criteria that have a maximum."""
+        return np.array([self.best_for(weights) is not None for weights in np.eye(self.form.p)])
 
     def best_for(self, weights: Array) -> Array | None:
         """Return a vertex that maximises the weighted sum, or None if that is unbounded."""
@@ -106,7 +121,7 @@ class Region:
     def _above(self) -> LP:
         form, free = self.form, np.full(self.form.p, np.inf)
         matrix = stacked(form.operator, form.criteria)
-        return LP(matrix, np.append(form.lower, -free), np.append(form.upper, free), self.clock)
+        return self.warmed(LP(matrix, np.append(form.lower, -free), np.append(form.upper, free), self.clock))
 
     def project(self, x: Array, direction: Array | None = None) -> Efficient | None:
         """Return the efficient point that gains most on x, by the positive weights `direction` or else in sum.
@@ -130,6 +145,12 @@ class Region:
         """Return an efficient point that is at least as good as x, which is optimal for `weights` if they are given."""
         if weights is not None and self.can_trust(weights):
             return Efficient(x.copy(), weights / weights.sum())
+        if weights is not None:  # a nearby weighted sum takes far fewer pivots than a projection
+            weights = weights / weights.sum() + 2 * SAFE_WEIGHT
+            if self.best_for(weights) is not None:
+                cost = self.lp.cost
+                if self.lp.objective - cost @ x <= EQUAL * (np.abs(cost) @ np.abs(x)) and self.can_trust(weights):
+                    return Efficient(x.copy(), weights / weights.sum())
         if (point := self.project(x)) is None:
             raise Stop(Status.NUMERICAL_ERROR, "a point can be improved without end, though another is efficient")
         return point

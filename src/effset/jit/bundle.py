@@ -8,11 +8,13 @@ from dataclasses import fields
 from typing import Any
 
 import numpy as np
-from numba import from_dtype, types
+from numba import typeof, types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, register_model, unbox
 from numba.np.arrayobj import populate_array
+
+_TYPES: dict[Any, "_BundleType"] = {}
 
 
 class Bundle:
@@ -26,18 +28,21 @@ class Bundle:
 
     def __post_init__(self) -> None:
         words: list[int] = []
-        layout: list[tuple[str, Any]] = []
-        for name, value in vars(self).items():
+        layout: list[Any] = []
+        for value in vars(self).values():
             if isinstance(value, np.ndarray):
-                assert value.flags.c_contiguous, name
-                words += [value.ctypes.data, *value.shape]
-                layout.append((name, (value.dtype, value.ndim)))
+                assert value.flags.c_contiguous
+                words += value.ctypes.data, *value.shape
+                layout += value.dtype.num, value.ndim
+            elif isinstance(value, Bundle):
+                words.append(value._address)
+                layout.append(id(value._numba_type_))
             else:
-                words.append(value._address if isinstance(value, Bundle) else value)
-                layout.append((name, value._numba_type_ if isinstance(value, Bundle) else types.intp))
-        memory = np.array(words, dtype=np.intp)
-        kind = _type_of(type(self).__name__, tuple(layout))
-        vars(self).update(_memory=memory, _address=memory.ctypes.data, _numba_type_=kind)
+                words.append(value)
+        key, memory = (type(self), *layout), np.array(words, dtype=np.intp)
+        if key not in _TYPES:
+            _TYPES[key] = _BundleType(type(self).__name__, tuple((k, _type_of(v)) for k, v in vars(self).items()))
+        vars(self).update(_memory=memory, _address=memory.ctypes.data, _numba_type_=_TYPES[key])
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy must point to its own arrays."""
@@ -57,13 +62,9 @@ class _BundleType(types.Type):
         return self.name, self.members
 
 
-@functools.cache
-def _type_of(name: str, layout: tuple[tuple[str, Any], ...]) -> _BundleType:
-    members = (
-        (member, types.Array(from_dtype(kind[0]), kind[1], "C") if isinstance(kind, tuple) else kind)
-        for member, kind in layout
-    )
-    return _BundleType(name, tuple(members))
+def _type_of(value: Any) -> Any:
+    """Read-only and writable arrays get one type, and so one compilation."""
+    return typeof(value).copy(readonly=False) if isinstance(value, np.ndarray) else typeof(value)
 
 
 @register_model(_BundleType)

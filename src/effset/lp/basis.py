@@ -17,13 +17,14 @@ from effset.lp.vectors import Rows, Terms, add_rows, clear, copy, dot, largest, 
 from effset.model.arrays import Array, Indices
 
 ROUNDING = 1e-13  # a residual of this share of a solution cannot be avoided
+CLOSE = 1e-12  # and one of this share is left in a pivot's row and column
 DUST = 1e-14  # smaller entries are cancellation errors; keeping them would fill a sparse inverse
 CORRECTIONS = 3
 SINGULAR = 1e-10  # a refactorisation gives up on a column whose best pivot is smaller
 LEAST_NORM = 0.01  # cancellation can leave an updated norm near zero, which would make its edge irresistible
 # The entries of `Basis.counts`. AGE counts pivots, and WEAR repeated corrections, since the last refactorisation;
 # DRIFT counts steps since values and prices were checked against A.
-SIZE, SOLVES, PIVOTS, AGE, WEAR, DRIFT, PRIMAL_LEAD = range(7)
+SIZE, SOLVES, PIVOTS, AGE, WEAR, DRIFT, PRIMAL_LEAD, PAUSED = range(8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +85,7 @@ def allocate(matrix: Any, *shared: Array) -> Basis:
     columns_part, rows_part = aligned_zeros(2, padded(most))
     primal = Half(Rows.of(matrix.T), m, Rows.zeros(most, most), tight, basic, edges, columns_part)
     dual = Half(Rows.of(matrix), n, Rows.zeros(most, most), basic, tight, rows, rows_part)
-    terms, counts = Terms(np.zeros(length, dtype=np.int64), np.zeros(length)), np.zeros(7, dtype=np.int64)
+    terms, counts = Terms(np.zeros(length, dtype=np.int64), np.zeros(length)), np.zeros(PAUSED + 1, dtype=np.int64)
     basis = Basis(*shared, n, primal, dual, terms, counts, *vectors)  # type: ignore[call-arg, arg-type]
     basis.jitter[:] = 1 + np.arange(length) * (np.sqrt(5) - 1) / 2 % 1
     basis.is_basic[n : n + m], edges[:], rows[:], counts[DRIFT] = 1.0, 1.0, 1.0, 1
@@ -149,7 +150,7 @@ def _express(b: Basis, form: Array, enough: float, share: float) -> float:
 def find_column(b: Basis, entering: int) -> float:
     clear(b.column)
     b.column[entering] = 1.0
-    return complete(b, b.column, ROUNDING, ROUNDING)
+    return complete(b, b.column, CLOSE, CLOSE)
 
 
 @lean_kernel
@@ -160,7 +161,7 @@ def find_row(b: Basis, leaving: int) -> float:
     else:
         b.terms.rows[0], b.terms.factors[0] = leaving - b.n, 1.0
         add_rows(b.dual.matrix, b.terms, 1, b.row, b.n)
-    return _express(b, b.row, ROUNDING, ROUNDING)
+    return _express(b, b.row, CLOSE, CLOSE)
 
 
 @lean_kernel

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import sparse
 
-from effset.lp.basis import PIVOTS, SOLVES, WEAR, Basis, allocate
+from effset.lp.basis import PAUSED, PIVOTS, SOLVES, WEAR, Basis, allocate
 from effset.lp.simplex import INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED, solve_basis
-from effset.model.arrays import Array
+from effset.model.arrays import Array, Mask
 from effset.model.clock import Clock
 from effset.model.matrices import count_nonzero, fitting, stacked
 
@@ -17,8 +17,10 @@ if TYPE_CHECKING:
 __all__ = ["FLAT", "INFEASIBLE", "LP", "OPTIMAL", "TROUBLE", "UNBOUNDED"]
 
 FLAT = 1e-11
-SMALL = 400_000  # with up to this many nonzeros, and entries in the inverse, a compiled pivot is faster than HiGHS's
+SMALL = 1_000_000  # with up to this many nonzeros, and entries in the inverse, a compiled pivot is faster than HiGHS's
 LARGE = 2_000_000  # and with up to this many if the matrix is dense
+COLD = 300  # with more rows and columns than this, HiGHS makes the first solve
+PIVOTS_PER_VARIABLE = 10
 WORN_OUT = 2**40  # makes the next solve start with a refactorisation
 FORGIVEN = 5  # troubles before a basis that fails one solve in ten is given up
 
@@ -42,7 +44,7 @@ class LP:
         self.values, self.reduced, self.ray = np.zeros((3, self.n + m))
         self.basis = self._allocate() if compiled else None
         self._highs: Highs | None = None
-        self._solves = self._troubles = 0
+        self._solves, self._troubles, self._is_cold = 0, 0, True
 
     @property
     def x(self) -> Array:
@@ -59,21 +61,33 @@ class LP:
     def solve(self) -> int:
         """Return OPTIMAL, INFEASIBLE or UNBOUNDED. Raise `Stop` at the deadline, or if no solver succeeds."""
         self.clock.check()
-        if self.basis is not None:
-            outcome = solve_basis(self.basis)
-            self.collect_counts()
-            if outcome != TROUBLE:
-                return outcome
-            self._recover()
+        if self.basis is not None and (outcome := self._solve_compiled(self.basis)) != TROUBLE:
+            return outcome
         self.clock.counts["lps"] += 1
-        return self._highs_instance().solve(self)
+        outcome = self._highs_instance().solve(self)
+        if self.basis is not None and self._highs is not None:
+            self._seat(self.basis, self._highs.basic_variables(), self.values)
+        self._is_cold = False
+        return outcome
 
-    def start_highs_from(self, other: "LP") -> None:
-        """Let HiGHS start from the last basis of an LP with the same matrix."""
-        if other.basis is not None:
-            self._highs_instance().set_basis(self, other.basis.is_basic[: len(self.lower)] > 0, other.values)
-        elif other._highs is not None:
-            self._highs_instance().copy_basis(self, other._highs)
+    def start_from(self, other: "LP") -> None:
+        """Start from the last basis of an LP whose matrix is the upper left part of this one's."""
+        if other._is_cold:
+            return
+        size = len(other.lower)
+        places = np.concatenate([np.arange(other.n), np.arange(self.n, self.n + size - other.n)])
+        is_basic, values = np.arange(len(self.lower)) >= self.n, np.zeros(len(self.lower))
+        values[places], self._is_cold = other.values, False
+        is_basic[places] = other.basis.is_basic[:size] if other.basis else other._highs_instance().basic_variables()
+        if self.basis is None:
+            self._highs_instance().set_basis(self, is_basic, values)
+        else:
+            self._seat(self.basis, is_basic, values)
+
+    @property
+    def is_large(self) -> bool:
+        """Whether a cold start takes so long that one from another LP's basis pays."""
+        return self.basis is None or min(self.matrix.shape) > COLD
 
     def add_rows(self, rows: Any, lower: Any, upper: Any) -> None:
         """Append constraints and keep the basis. All arrays of length n + m are replaced."""
@@ -87,14 +101,14 @@ class LP:
             self._highs.add_rows(sparse.csr_array(rows))
         self.basis = None if old is None else self._allocate()
         if old is not None and self.basis is not None:
-            self.basis.is_basic[:size], self.basis.level[:size] = old.is_basic[:size], old.level[:size]
-            self.basis.counts[WEAR] = WORN_OUT
+            self._seat(self.basis, old.is_basic[:size] > 0, old.level[:size])
 
     def collect_counts(self) -> None:
         """Move the work that compiled code has counted to the clock."""
         if self.basis is not None:
             counts = self.basis.counts
             self._solves += counts[SOLVES]
+            self._is_cold &= not counts[SOLVES]
             self.clock.counts["lps"] += int(counts[SOLVES])
             self.clock.counts["pivots"] += int(counts[PIVOTS])
             counts[SOLVES] = counts[PIVOTS] = 0
@@ -113,13 +127,25 @@ class LP:
         shared = self.lower, self.upper, self.cost, self.window, self.flatness, self.values, self.reduced, self.ray
         return allocate(self.matrix, *shared)
 
-    def _recover(self) -> None:
-        self._troubles += 1
-        self.clock.counts["fallbacks"] += 1
-        if self._troubles > FORGIVEN + self._solves // 10:
-            self.basis = None
-        else:
-            self.basis = self._allocate()
+    def _solve_compiled(self, basis: Basis) -> int:
+        if self._is_cold and self.is_large:
+            return TROUBLE
+        self._is_cold, last = False, self.clock.counts["pivots"] + PIVOTS_PER_VARIABLE * len(self.lower)
+        while (outcome := solve_basis(basis)) == TROUBLE and basis.counts[PAUSED]:
+            self.collect_counts()
+            self.clock.check()
+            if self.clock.counts["pivots"] > last:
+                break
+        self.collect_counts()
+        if outcome == TROUBLE:
+            self._troubles += 1
+            self.clock.counts["fallbacks"] += 1
+            self.basis = self._allocate() if self._troubles <= FORGIVEN + self._solves // 10 else None
+        return outcome
+
+    @staticmethod
+    def _seat(basis: Basis, is_basic: Mask, values: Array) -> None:
+        basis.is_basic[: len(values)], basis.level[: len(values)], basis.counts[WEAR] = is_basic, values, WORN_OUT
 
 
 def warm_up() -> None:

@@ -19,7 +19,9 @@ ATTEMPTS = ((1e-9, 1e-10, "off"), (1e-9, 1e-10, "off"), (1e-9, 1e-9, "on"), (1e-
 MISS = 1e-6  # an "optimal" point that misses a bound by more is not believed
 RAY_GAIN = 1e-9
 INTERRUPTIBLE = 20_000  # from this many nonzeros on, a solve may outlast Ctrl-C, which is worth a callback
+INTERIOR = 300  # with more rows and columns, the first solve is by interior points, which degeneracy does not slow
 PRIMAL, DUAL = 4, 1  # values of the option simplex_strategy
+BASIC = int(highspy.HighsBasisStatus.kBasic)
 Model = highspy.HighsModelStatus
 
 
@@ -36,8 +38,9 @@ class Highs:
         if m:
             self.add_rows(matrix)
         if matrix.nnz >= INTERRUPTIBLE:
-            self.highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(clock.interrupted))
-        self.warm = False
+            for callback in (self.highs.cbSimplexInterrupt, self.highs.cbIpmInterrupt):
+                callback.subscribe(lambda event: event.interrupt(clock.interrupted))
+        self.warm, self._is_fresh = False, True
 
     def add_rows(self, rows: sparse.csr_array) -> None:
         zeros = np.zeros(rows.shape[0])
@@ -55,7 +58,10 @@ class Highs:
                 self.highs.clearSolver()
                 self.warm = False
             self._set(primal_feasibility_tolerance=primal, dual_feasibility_tolerance=dual, presolve=presolve)
+            self._set(solver="ipm" if self._is_fresh and min(self.matrix.shape) > INTERIOR else "simplex")
+            self._is_fresh = False
             status = self._run(lp.lower, lp.upper, lp.cost / size)
+            self._set(solver="simplex")
             if status == Model.kInfeasible:
                 return INFEASIBLE
             if status == Model.kOptimal and self._read_point(lp):
@@ -77,11 +83,14 @@ class Highs:
         basis.valid, basis.alien = True, False
         self._send(lp.lower, lp.upper, self.cost)
         self.highs.setBasis(basis)  # a basis that is refused only means a cold start
+        self._is_fresh = False
 
-    def copy_basis(self, lp: "LP", other: "Highs") -> None:
-        self._send(lp.lower, lp.upper, self.cost)
-        if (basis := other.highs.getBasis()).valid:
-            self.highs.setBasis(basis)
+    def basic_variables(self) -> Mask:
+        """Mark the basic entries of z: those of the last basis, or the rows if there is none."""
+        basis = self.highs.getBasis()  # getBasicVariables is faster, but crashes after an interior point solve
+        if not basis.valid:
+            return np.arange(len(self.lower)) >= self.n
+        return np.array([int(status) for status in basis.col_status + basis.row_status]) == BASIC
 
     def _send(self, lower: Array, upper: Array, cost: Array) -> bool:
         """Pass on what has changed. Return whether that is little but the cost."""

@@ -7,6 +7,7 @@ from effset.jit.lanes import LANES, bits, load, store, where
 from effset.lp.basis import (
     AGE,
     DRIFT,
+    PAUSED,
     PIVOTS,
     PRIMAL_LEAD,
     ROUNDING,
@@ -24,7 +25,8 @@ from effset.lp.basis import (
 from effset.lp.pricing import NEGLIGIBLE, blocking_price, blocking_value, choose_entering, choose_leaving
 from effset.lp.vectors import add_multiple, clear, copy, dot, largest
 
-OPTIMAL, INFEASIBLE, UNBOUNDED, TROUBLE, AGAIN, STALE, CUT_OFF, ENOUGH = range(8)  # callers see the first four
+OPTIMAL, INFEASIBLE, UNBOUNDED, TROUBLE = range(4)
+AGAIN, STALE, CUT_OFF, ENOUGH = range(4, 8)  # outcomes within a solve
 
 FEASIBLE = 1e-9  # a bound may be missed by this much, and by `ROUNDING` times the largest value
 ACCURATE = 1e-12  # values are refined to this residual
@@ -37,16 +39,16 @@ SHAKE = 1e-7  # the size of the perturbations that end a stall
 PATIENCE = 25  # pivots without progress before a perturbation
 LEAD = 200  # once one simplex has made this many more of the recent pivots, it stops updating the other's norms
 ROUNDS = 10
-MAX_WORK = 1.5e9  # entries that one solve may read, so that it returns within a second
+MAX_WORK = 1_500_000_000  # entries that one call may read, so that it returns within a second
 
 
 @lean_kernel
 def solve_basis(b: Basis) -> int:
-    """Reoptimise from the current basis after any change of bounds or cost."""
+    """Reoptimise from the current basis after any change of bounds or cost. A TROUBLE that is `PAUSED` can resume."""
     n, size, counts = b.n, len(b.lower), b.counts
     counts[SOLVES] += 1
     work = len(b.dual.matrix.data) + len(b.dual.inverse.data) + 10 * size
-    last = counts[PIVOTS] + int(min(20.0 * size + 200, MAX_WORK / work))
+    last = counts[PIVOTS] + min(20 * size + 200, MAX_WORK // work)
     least = b.flatness[0] * largest(b.cost) + 1e-300
     if _cost_changed(b):
         copy(b.priced, b.cost, n)
@@ -73,6 +75,7 @@ def solve_basis(b: Basis) -> int:
             copy(b.values, b.level, size)
             copy(b.reduced, b.price, size)
             return outcome if outcome in (INFEASIBLE, UNBOUNDED) else OPTIMAL
+    counts[PAUSED] = counts[PIVOTS] >= last
     return TROUBLE
 
 
@@ -133,7 +136,7 @@ def _step(b: Basis, entering: int, leaving: int, bound: float, lead: int) -> int
     if entering != leaving:
         if not (abs(b.row[entering] - pivot) <= MISMATCH * abs(pivot)):
             return STALE
-        if abs(pivot) < SAFE_PIVOT and counts[AGE] > 0 and counts[WEAR] > 0:
+        if counts[AGE] > 0 and counts[WEAR] > (0 if abs(pivot) < SAFE_PIVOT else 2 * counts[SIZE] + PATIENCE):
             return STALE
     add_multiple(b.level, (bound - b.level[leaving]) / pivot, b.column)
     b.level[leaving] = bound

@@ -1,4 +1,11 @@
-"""The default: closed forms where they apply, and otherwise the method that suits the goal and the model."""
+"""The default: closed forms where they apply, and otherwise a race of `sandwich` and `face` that shares incumbents.
+
+The work of `sandwich` grows with the number of criteria, and that of `face` with the size of the model. On dense
+models they break even along a line that was fitted to measurements, and each criterion more or less changes their
+ratio about threefold. Near that line both get half the time, so that a wrong guess costs at most double.
+"""
+
+import math
 
 import numpy as np
 
@@ -10,14 +17,23 @@ from effset.methods.sandwich.engine import SandwichEngine
 from effset.methods.search import Search
 
 SPECIALISTS = {Shape.CONVEX: "adjacent", Shape.QUASICONVEX: "adjacent", Shape.NONDECREASING: "outcome"}
+CRITERIA_PER_DOUBLING, CRITERIA_OFFSET, MOST_CRITERIA = 0.72, -0.7, 9.5  # where the two break even, by nonzeros
+DOUBT = 0.7  # criteria
+RATIO, LEAST_SHARE = 2.3, 1 / 32
+UNBOUNDED_SHARE = 0.25  # neither prunes much by a goal that is unbounded, so other searches of the call go first
 
 
 def run(search: Search) -> Race:
     if search.goal.shape in SPECIALISTS:
         return load(SPECIALISTS[search.goal.shape]).start(search, {})
     climb(search)
-    lead = float(np.clip(7 - search.form.p, -3, 3))
-    return {SandwichEngine: min(1.0, 3**lead), FaceEngine: min(1.0, 3**-lead)}
+    if search.is_proved:
+        return {}
+    even = min(CRITERIA_PER_DOUBLING * math.log2(1 + search.form.matrix.nnz) + CRITERIA_OFFSET, MOST_CRITERIA)
+    surplus = search.form.p - (search.opposed is not None) - even
+    shares = np.clip(RATIO ** (DOUBT + np.array([-surplus, surplus])), LEAST_SHARE, 1.0)
+    shares *= 1.0 if search.bound < math.inf else UNBOUNDED_SHARE
+    return {SandwichEngine: float(shares[0]), FaceEngine: float(shares[1])}
 
 
 METHOD = Method("auto", frozenset(Shape), run, divisible=True, weak_set=True, unbounded_regions=True)

@@ -103,7 +103,7 @@ class Climber:
 
     @cached_property
     def _levelled(self) -> Relaxation:
-        return Relaxation(self.search.form, self.search.goal, self.search.clock, levelled=True)
+        return self.search.new_relaxation(levelled=True)
 
     @cached_property
     def _front(self) -> LP:
@@ -114,4 +114,4 @@ class Climber:
         upper = np.concatenate([np.insert(form.upper, form.n, np.inf), np.full(form.p, np.inf)])
         lp = LP(side_by_side(stacked(form.operator, form.criteria), gain), lower, upper, self.search.clock)
         lp.cost[:] = np.append(LEAST_WEIGHT * form.criteria.sum(axis=0), 1.0)
-        return lp
+        return self.search.region.warmed(lp)

@@ -51,7 +51,29 @@ class Search:
     @cached_property
     def relaxation(self) -> Relaxation:
         """A shared relaxation, for a linear or concave goal. Its bounds are whatever its last user set."""
-        return Relaxation(self.form, self.goal, self.clock)
+        return self.new_relaxation()
+
+    def new_relaxation(self, *, levelled: bool = False) -> Relaxation:
+        relaxation = Relaxation(self.form, self.goal, self.clock, levelled=levelled)
+        self.region.warmed(relaxation.lp)
+        return relaxation
+
+    @cached_property
+    def opposed(self) -> int | None:
+        """The criterion that the goal makes as bad as it can, if the search may give that one next to no weight.
+
+        Lowering a criterion's weight never improves it, and leaves a weighted sum bounded if the others are.
+        """
+        criteria, slope = self.form.criteria, self.goal.slope
+        if self.goal.shape != Shape.LINEAR or self.weak or len(criteria) < 2 or not slope.any():
+            return None
+        lead = np.abs(slope).argmax()
+        factors = criteria[:, lead] / slope[lead]
+        same = (np.abs(criteria - np.outer(factors, slope)) <= ROUNDING * np.abs(criteria)).all(axis=1)
+        for i in np.flatnonzero(same & (factors < 0))[:1]:
+            if np.delete(self.region.bounded_criteria, i).all():
+                return int(i)
+        return None
 
     @cached_property
     def climber(self) -> Climber:

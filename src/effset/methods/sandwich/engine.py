@@ -8,14 +8,13 @@ import numpy as np
 
 from effset.geometry.cutting import ON_FACET
 from effset.goals.goal import Shape
-from effset.goals.relaxation import Relaxation
 from effset.lp.gate import OPTIMAL
 from effset.methods.face.engine import FaceEngine
 from effset.methods.method import State
 from effset.methods.sandwich.walk import EXCESS, EXHAUSTED, FLOOR, HEIGHT, POINT, PULL, SCREEN, TARGET, UNKNOWN
 from effset.methods.sandwich.weights import WeightSpace
 from effset.methods.search import Search
-from effset.model.arrays import Array, Indices
+from effset.model.arrays import Array
 
 OFF_SIDE = 1e-7  # a vertex of X is on a side or farther from it than this
 SURELY_PRICED = 1e-7
@@ -29,8 +28,8 @@ class SandwichEngine:
 
     def __init__(self, search: Search, state: State | None = None) -> None:
         self.search = search
-        self.space = WeightSpace(search.region, self._criteria(search), state)
-        self.levelled = Relaxation(search.form, search.goal, search.clock, levelled=True)
+        self.space = WeightSpace(search.region, np.flatnonzero(np.arange(search.form.p) != search.opposed), state)
+        self.levelled = search.new_relaxation(levelled=True)
         self.levelled.lp.cost[:] = 0.0
         self._faces: FaceEngine | None = None
         self.tie: FaceEngine | None = None
@@ -38,9 +37,6 @@ class SandwichEngine:
             self.tie = self._faces = FaceEngine(search, state)
         if search.goal.shape == Shape.LINEAR:
             self.space.walk.slope[:] = search.goal.slope
-
-    def _criteria(self, search: Search) -> Indices:
-        return np.arange(search.form.p)
 
     def advance(self, seconds: float) -> bool:
         end = perf_counter() + seconds

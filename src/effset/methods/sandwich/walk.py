@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from effset.geometry.cutting import FINISHED, FULL, ON_FACET, cut, side
 from effset.geometry.incidence import DOOMED, PENDING, Cone, is_alive
 from effset.jit import lean_kernel, portable
@@ -42,6 +44,7 @@ class Walk(Bundle):
     work: Array
     levels: Array
     counts: Indices
+    choices: int  # how many open vertices the next one is chosen from
 
 
 @lean_kernel
@@ -98,14 +101,26 @@ def visit(weighted: Any, levelled: Any, cone: Cone, walk: Walk) -> int:
 
 @lean_kernel
 def next_vertex(cone: Cone, walk: Walk) -> bool:
-    while cone.counts[PENDING] > 0:
-        vertex = cone.pending[cone.counts[PENDING] - 1]
+    """Of the newest open vertices, put the one nearest to the last weights on top, so that its LPs need few pivots."""
+    pending, top, chosen, least, seen = cone.pending, cone.counts[PENDING], -1, np.inf, 0
+    while top > 0 and seen < walk.choices:
+        top -= 1
+        vertex = pending[top]
         if is_alive(cone, vertex) and not is_settled(walk, cone.points[vertex]):
-            walk.counts[VERTEX] = vertex
-            walk.counts[VERTICES] += 1
-            return True
-        cone.counts[PENDING] -= 1
-    return False
+            distance = 0.0
+            for i in range(len(walk.weights)):
+                distance += (cone.points[vertex, i] - walk.weights[i]) ** 2
+            if chosen < 0 or distance < least:
+                chosen, least = seen, distance
+            cone.near[seen], seen = vertex, seen + 1
+    for k in range(seen - 1, -1, -1):
+        pending[top] = cone.near[k]
+        top += k != chosen
+    if seen:
+        pending[top] = walk.counts[VERTEX] = cone.near[chosen]
+        walk.counts[VERTICES] += 1
+    cone.counts[PENDING] = top + (seen > 0)
+    return seen > 0
 
 
 @lean_kernel

@@ -17,6 +17,8 @@ from effset.methods.sandwich.walk import FLOOR, LEVEL, SCREEN, UNKNOWN, VERTEX, 
 from effset.model.arrays import Array, Indices
 from effset.model.status import Status, Stop
 
+CHOICES_PER_ENTRY = 0.03  # of the matrix: the dearer a pivot, the longer it pays to look for a near vertex
+MOST_CHOICES = 4000
 OUTCOME_FLOOR = 1e-3  # times the size of the outcomes: rounding in them is far below the tolerance that this gives
 
 
@@ -51,6 +53,7 @@ class WeightSpace:
             work=np.zeros(max(n, p + 1)),
             levels=np.zeros(4),
             counts=np.array([-1, 0, 0]),
+            choices=min(1 + int(region.form.m * n * CHOICES_PER_ENTRY), MOST_CHOICES),
         )
         self.walk.levels[[SCREEN, FLOOR]] = -np.inf, OUTCOME_FLOOR * max(1.0, (np.abs(criteria) @ np.abs(x)).max())
 
