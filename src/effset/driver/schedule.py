@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 ALONE = 0.1  # seconds of search before workers are called in, so that small problems pay nothing for them
 AT_ONCE = 32  # open tasks; each holds LPs and perhaps a polytope
 SET_UP = 0.01  # seconds charged to a plan in advance, so that one with a small share does not start on an easy task
+HEAD_START = 0.04
 POLL = 0.05
 GROWTH = 0.25  # a slice lasts this share of its plan's time so far
 
@@ -91,7 +92,9 @@ class Schedule:
                 task.fail(Stop(Status.MEMORY_LIMIT))
             else:
                 if race and not task.search.is_proved:
-                    task.plans = [Plan(kind, share) for kind, share in race.items() if share]
+                    task.plans = [
+                        Plan(kind, share, delay=HEAD_START * (k > 0)) for k, (kind, share) in enumerate(race.items())
+                    ]
                     self._open.append(task)
                 else:
                     task.end(Status.OPTIMAL)

@@ -54,10 +54,11 @@ class Plan:
     share: float
     pieces: list[Piece] = field(default_factory=lambda: [Piece()])
     spent: float = 0.0
+    delay: float = 0.0
 
     def debt(self, set_up: float) -> float:
         """The plan with the least runs next."""
-        return (self.spent + set_up) / self.share
+        return (self.spent + set_up) / self.share + self.delay
 
     @property
     def idle(self) -> list[Piece]:

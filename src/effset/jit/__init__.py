@@ -37,9 +37,10 @@ KERNEL_MODULES = (
     "geometry.neighbours",
     "geometry.cutting",
     "geometry.polyhedron",
+    "methods.descent",
     "methods.face.tree",
     "methods.sandwich.walk",
-    "methods.sandwich",
+    "methods.warm",
 )
 NOTICE = "effset is compiling its numerical kernels. This happens once and takes about half a minute."
 

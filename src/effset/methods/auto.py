@@ -33,7 +33,8 @@ def run(search: Search) -> Race:
     surplus = search.form.p - (search.opposed is not None) - even
     shares = np.clip(RATIO ** (DOUBT + np.array([-surplus, surplus])), LEAST_SHARE, 1.0)
     shares *= 1.0 if search.bound < math.inf else UNBOUNDED_SHARE
-    return {SandwichEngine: float(shares[0]), FaceEngine: float(shares[1])}
+    race: Race = {SandwichEngine: float(shares[0]), FaceEngine: float(shares[1])}
+    return race if surplus < 0 else dict(reversed(race.items()))
 
 
 METHOD = Method("auto", frozenset(Shape), run, divisible=True, weak_set=True, unbounded_regions=True)

@@ -13,8 +13,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from effset.goals.goal import Shape
 from effset.goals.relaxation import Relaxation
-from effset.lp.gate import LP, OPTIMAL
+from effset.lp.gate import LP
+from effset.lp.steps import RUNNING, Stepper
+from effset.methods.descent import ARRIVED, LEAST_WEIGHT, Descent, descend, step
 from effset.model.arrays import Array
 from effset.model.matrices import side_by_side, stacked
 from effset.model.status import Status, Stop
@@ -22,13 +25,12 @@ from effset.model.status import Status, Stop
 if TYPE_CHECKING:
     from effset.methods.search import Search
 
-LEAST_WEIGHT = 2e-4  # keeps the points efficient. Steeper faces are left to the exact search.
 LEAP = 0.2  # a level is at most this share of the way from the incumbent to the bound
-PROGRESS = 0.95  # a descent goes on while each step shrinks the gap by this factor
-LONGEST = 30
+MOST_SUCCESSES = 8
 SPREAD = 2.0  # of the logarithms of weights near the incumbent's
-FIRST_SHARE = 1.0  # of the exact search's time, halved after `PATIENCE` descents in vain and falling further
-PATIENCE = 24
+FIRST_SHARE = 0.5  # of the exact search's time
+FEWEST_CRITERIA = 4  # with fewer, the exact search meets good points as soon
+PATIENCE = 60  # descents in vain, after which the share has about halved
 
 
 def climb(search: "Search") -> None:
@@ -50,12 +52,13 @@ class Climber:
     def __init__(self, search: "Search") -> None:
         self.search, self.random = search, np.random.default_rng(search.clock.counts["lps"])
         self._reach = max(1.0, np.abs(search.region.first.x).max())  # fixed, or an unbounded goal would run away
+        self._stepper = Stepper(descend, step)
         self.credit, self.failures, self._last = 0.0, 0, -math.inf
 
     def keep_up(self, seconds: float) -> None:
         """Take the share that is due after an exact search of this length."""
         search = self.search
-        if not search.goal.slope.any():
+        if search.form.p < FEWEST_CRITERIA or not search.goal.slope.any():
             return
         if search.value > self._last:
             self.failures //= 2
@@ -63,7 +66,7 @@ class Climber:
         while self.credit > 0 and not search.is_proved:
             start, before = perf_counter(), search.value
             try:
-                self._descend(*self._start())
+                self.descend(*self._start())
             except Stop as stop:
                 if stop.status != Status.NUMERICAL_ERROR:  # no proof rests on these LPs
                     raise
@@ -78,35 +81,36 @@ class Climber:
         nearby = (incumbent.weights + LEAST_WEIGHT) * np.exp(SPREAD * random.random() * random.normal(size=p))
         return nearby, random.random() * random.random()
 
-    def _descend(self, weights: Array, leap: float) -> None:
-        search, criteria, last = self.search, self.search.form.criteria, math.inf
-        (p, n), levelled, front = criteria.shape, self._levelled, self._front
-        for _ in range(LONGEST):
+    def descend(self, weights: Array, leap: float) -> None:
+        """Descend from these weights, and after each success again from a higher level."""
+        search, levelled, descent = self.search, self._levelled, self._descent
+        descent.weights[:] = weights
+        for _ in range(MOST_SUCCESSES):
             levelled.sync()
             room = search.bound - search.value if search.bound < math.inf else self._reach
             levelled.lp.lower[levelled.level] = search.target + LEAP * leap * room
-            levelled.lp.cost[:n], levelled.lp.cost[n:] = weights @ criteria, 0.0
-            if levelled.lp.solve() != OPTIMAL:
+            descent.levels[:] = math.inf, search.target if search.goal.shape == Shape.LINEAR else math.inf
+            while (event := self._stepper.run(math.inf, (levelled.lp, self.front), descent)) == RUNNING:
+                pass
+            x, weights = self.front.x[: search.form.n], descent.weights.copy()
+            if event != ARRIVED or search.goal.value(x) <= search.target or not search.offer(x, weights):
                 return
-            front.lower[-p:] = outcomes = criteria @ levelled.lp.values[:n]
-            if front.solve() != OPTIMAL:
-                return
-            weights, x = LEAST_WEIGHT + (-front.reduced[-p:]).clip(0.0), front.values[:n]
-            gap = weights @ (criteria @ x - outcomes)
-            if search.goal.value(x) > search.target and search.offer(x, weights):
-                search.offer_face(weights)
-                last, leap = math.inf, self.random.random()
-            elif 0 < gap < PROGRESS * last:
-                last = gap
-            else:
-                return
+            search.offer_face(weights)
+            leap = self.random.random()
+
+    @cached_property
+    def _descent(self) -> Descent:
+        form = self.search.form
+        return Descent(
+            np.array(form.criteria, order="C"), self.search.goal.slope[: form.n].copy(), np.zeros(form.p), np.zeros(2)
+        )
 
     @cached_property
     def _levelled(self) -> Relaxation:
         return self.search.new_relaxation(levelled=True)
 
     @cached_property
-    def _front(self) -> LP:
+    def front(self) -> LP:
         """Maximise t over the points that beat given outcomes by t in each criterion."""
         form = self.search.form
         gain = np.concatenate([np.zeros(form.m), -np.ones(form.p)])[:, None]

@@ -35,7 +35,7 @@ class Engine(Protocol):
         """Give away some of the open part, if it can be divided."""
 
 
-Race = dict[type[Engine], float]  # each engine's share of the time
+Race = dict[type[Engine], float]  # each engine's share of the time; the first gets a head start
 
 
 @dataclass(frozen=True)

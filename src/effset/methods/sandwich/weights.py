@@ -17,7 +17,7 @@ from effset.methods.sandwich.walk import FLOOR, LEVEL, SCREEN, UNKNOWN, VERTEX, 
 from effset.model.arrays import Array, Indices
 from effset.model.status import Status, Stop
 
-CHOICES_PER_ENTRY = 0.03  # of the matrix: the dearer a pivot, the longer it pays to look for a near vertex
+CHOICES_PER_ENTRY = 0.015  # of the matrix: the dearer a pivot, the longer it pays to look for a near vertex
 MOST_CHOICES = 4000
 OUTCOME_FLOOR = 1e-3  # times the size of the outcomes: rounding in them is far below the tolerance that this gives
 

@@ -1,0 +1,27 @@
+"""Runs the compiled searches on a tiny model, which compiles or loads their kernels."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from effset.efficiency.region import Region
+from effset.goals.goal import LinearGoal
+from effset.methods.face.engine import FaceEngine
+from effset.methods.sandwich.engine import SandwichEngine
+from effset.methods.search import Search
+from effset.model.clock import Clock
+from effset.model.standard import Form
+
+
+def warm_up() -> None:
+    """The second round leaves one LP to HiGHS, so that the steps are interpreted and call their parts from Python."""
+    form = Form(np.eye(2), sparse.csr_array([[1.0, 2.0], [2.0, 1.0]]), np.zeros(4), np.ones(4))
+    for interpreted in (False, True):
+        for kind in (FaceEngine, SandwichEngine):
+            search = Search(Region(form, Clock()), LinearGoal(np.array([-1.0, -1.1]), 0.0, np.ones(2), 1), 0.0)
+            if interpreted:
+                search.region.lp.basis = search.region.support.lp.basis = search.climber.front.basis = None
+            search.start()
+            search.climber.descend(np.ones(2), 0.0)
+            kind(search).advance(math.inf)
