@@ -10,7 +10,7 @@ from effset.efficiency.payoff import best_for_criterion
 from effset.efficiency.region import Region
 from effset.geometry.polyhedron import MEMORY_LIMIT
 from effset.jit import prepare
-from effset.methods.sandwich.walk import EXHAUSTED, TIE
+from effset.methods.sandwich.walk import EXHAUSTED, KEPT, TIE
 from effset.methods.sandwich.weights import WeightSpace
 from effset.model.arrays import Array, Mask
 from effset.model.clock import REPORT_SECONDS, Clock, Progress, ProgressCallback
@@ -20,6 +20,7 @@ from effset.model.results import FrontResult
 from effset.model.status import Status, Stop
 
 POSITIVE = 1e-12
+BATCHES, LARGEST_BATCH = 100, 256  # so many batches of points fit in the memory limit
 COPIES = 3  # of the solutions that exist while the result is put together
 
 
@@ -66,14 +67,14 @@ class _Listing:
     def __init__(self, region: Region, memory_limit: float) -> None:
         self.region, self.memory_limit = region, memory_limit
         self.space: WeightSpace | None = None
-        self.found: list[Array] = []
-        self.is_ray: list[bool] = []
-        self.is_sure: list[bool] = []  # whether the weights that found a point were all positive
+        self.batches = [np.zeros((0, region.form.n + 2))]  # as in `Walk.kept`
+        self.count = 0
 
     def run(self, tolerance: float, progress: ProgressCallback | None) -> None:
         region, p = self.region, self.region.form.p
-        self._add(region.first.x, False, True)
-        space = self.space = WeightSpace(region, np.arange(p), memory_limit=self.memory_limit)
+        self._add(np.append(region.first.x, [1.0, 1.0])[None])
+        batch = int(np.clip(self.memory_limit / BATCHES // self.batches[-1].nbytes, 1, LARGEST_BATCH))
+        space = self.space = WeightSpace(region, np.arange(p), memory_limit=self.memory_limit, batch=batch)
         if tolerance:
             space.walk.allowance[:] = tolerance * self._spreads()
         while True:
@@ -82,27 +83,28 @@ class _Listing:
                     return
                 if event == TIE:
                     raise Stop(Status.NUMERICAL_ERROR, "a ray does not cut off the weights that found it")
-                self._add(space.walk.x.copy(), space.found_ray, space.walk.weights.min() > 0)
+                self._add(space.take_batch())
             if progress is not None:
-                progress(Progress(region.clock.elapsed, None, None, f"{len(self.found)} vertices"))
+                found = self.count + space.walk.counts[KEPT]
+                progress(Progress(region.clock.elapsed, None, None, f"{found} vertices"))
 
     def select(self, exact: bool) -> tuple[Array, Array]:
         """Return the points that are vertices of the front, and the rays that are its extreme directions."""
-        p = self.region.form.p
-        found, is_ray = np.reshape(self.found, (-1, self.region.form.n)), np.array(self.is_ray, dtype=bool)
+        rows = np.concatenate([*self.batches, *([self.space.take_batch()] if self.space else [])])
+        found, is_ray, is_sure, p = rows[:, :-2], rows[:, -2] == 0, rows[:, -1] > 0, self.region.form.p
+        self.batches.clear()
         if not exact or self.space is None:
-            return found[np.array(self.is_sure, dtype=bool) & ~is_ray], found[:0]
+            return found[is_sure & ~is_ray], found[:0]
         polyhedron = self.space.polyhedron
         positive: Mask = (polyhedron.incidence().T @ polyhedron.points[:, :p] > POSITIVE).all(axis=1)
         needed = (polyhedron.essential_facets() & positive)[p:]
         return found[needed & ~is_ray], found[needed & is_ray]
 
-    def _add(self, x: Array, is_ray: bool, is_sure: bool) -> None:
-        self.found.append(x)
-        self.is_ray.append(is_ray)
-        self.is_sure.append(is_sure)
+    def _add(self, rows: Array) -> None:
+        self.batches.append(rows)
+        self.count += len(rows)
         if self.space is not None:
-            self.space.polyhedron.memory_limit = self.memory_limit - COPIES * len(self.found) * x.nbytes
+            self.space.polyhedron.memory_limit = self.memory_limit - COPIES * self.count * rows[0].nbytes
             if self.space.polyhedron.size > self.space.polyhedron.memory_limit:
                 raise MemoryError
 

@@ -48,8 +48,7 @@ def ranges(
     for name, linear in _read_items(problem, items):
         names.append(name)
         for sign in (-1, 1):
-            search = add_range(call, name, linear, sign).search
-            search.on_change = lambda: None  # one point can move thousands; the schedule reports often enough
+            add_range(call, name, linear, sign)
     call.run(lambda: screen(call))
     answers = call.answers(call.tasks)
     least, lower, low_proved, _ = ends(answers[::2], 0)

@@ -71,8 +71,13 @@ def nothing_to_lose() -> Iterator[None]:
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-def compile_kernels() -> None:
+def compile_kernels(*, flows: bool = False) -> None:
     with nothing_to_lose(), telling_logs():
-        from effset.jit import prepare
+        if flows:
+            from effset.flow.solve import prepare_kernels
 
-        prepare()
+            prepare_kernels()
+        else:
+            from effset.jit import prepare
+
+            prepare()

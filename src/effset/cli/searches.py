@@ -241,6 +241,7 @@ def flow(
 
         graph = effset.read_network(network, source=source, sink=sink)
         search = effset.min_maximal_flow
+    compile_kernels(flows=True)
     with live.watching(verbose) as progress:
         result = search(graph, time_limit=time_limit, gap=gap, progress=progress)
     names = {"source": graph.source, "sink": graph.sink, "arcs": graph.arcs}

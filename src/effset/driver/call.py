@@ -131,7 +131,7 @@ class Call:
 
     def _show(self, task: Task, final: bool = False) -> None:
         """Record a move of a single task's value or bound, and tell the user's callback now and then."""
-        search, count = task.search, sum(not other.settles for other in self.tasks) if len(self.tasks) > 1 else 1
+        search, count = task.search, len(self.tasks) - self.tasks[-1].settles
         due = self.settings.progress is not None and (final or self.clock.elapsed >= self._shown + SHOW_SECONDS)
         if search.incumbent is None or task.settles or not (due or count == 1):
             return

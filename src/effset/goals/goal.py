@@ -39,6 +39,7 @@ class Goal:
 
     shape: Shape
     slope: Array
+    inside: Array | None = None  # a point amid the region, once a search has found one
     is_exact = True
     is_trusted = True  # until it is probed, a user's function that is said to be concave is not
 

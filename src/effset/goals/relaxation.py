@@ -22,6 +22,7 @@ FARTHEST = 1e9  # how far along a ray a concave goal is followed
 ABOVE_TANGENT = 1e-4  # a value this far above its tangents shows that the function has the wrong shape
 PROBES = 3  # pairs of vertices
 NEAR = 0.03  # so small a share of the way to a vertex, a wrong slope outweighs the curvature
+RETREATS = (1e-1, 1e-2, 1e-3)  # shares of the way to the centre
 SURPLUS = 40  # unneeded tangents that the LP may carry
 LINE_STEPS = 20
 GOLDEN = (math.sqrt(5) - 1) / 2
@@ -77,7 +78,8 @@ class Relaxation:
         vertices = np.array([lp.x for cost in (*costs, *-costs) if lp.maximize(cost) != INFEASIBLE])
         if not len(vertices):
             return
-        goal.is_trusted, centre = True, vertices.mean(axis=0)
+        goal.is_trusted = True
+        goal.inside = centre = vertices.mean(axis=0)
         rows, upper = goal.tangent(centre)
         plane = rows.toarray()[0]
         for x in (*vertices, *(centre + NEAR * (vertices - centre))):
@@ -85,7 +87,7 @@ class Relaxation:
 
     def _refine(self, best: Array, outcome: int, enough: float) -> Optimum:
         """Kelley's cutting planes, with a second tangent at the best point so far to keep them from zigzagging."""
-        goal, n, reach, last = self.goal, self.form.n, 1.0, np.empty(0)
+        goal, n, reach, last, repeats = self.goal, self.form.n, 1.0, np.empty(0), 0
         added: list[Cuts] = []
         for round_ in range(ROUNDS):
             x, bound = self.lp.x[:n], self.lp.objective if outcome == OPTIMAL else math.inf
@@ -100,10 +102,12 @@ class Relaxation:
                 best = _best_between(goal, best, x)
             if bound - goal.value(best) <= CLOSE * max(abs(value), goal.resolution / goal.unit):
                 break
-            if bound <= enough or reach > FARTHEST or np.array_equal(x, last):
+            repeats, last = repeats + 1 if np.array_equal(x, last) else 0, x
+            if bound <= enough or reach > FARTHEST or repeats > (0 if goal.inside is None else len(RETREATS)):
                 break
-            last = x
             points = [x] if best is x or best is previous else [best] if round_ == 0 else [x, best]
+            if repeats and goal.inside is not None:  # x lies on a kink, where its own tangent does not touch
+                points = [x + RETREATS[repeats - 1] * (goal.inside - x)]
             for point in points:
                 added.append(goal.tangent(point))
                 self._add(added[-1])

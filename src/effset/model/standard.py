@@ -14,6 +14,7 @@ from effset.model.scaling import column_factors, row_factors
 
 TIGHT = 2e-9  # a variable this near a bound, relative to the bound's size, lies on it
 LEAST_TERM = 0.1
+SNAP = 1e-12
 CANCELLED = 1e-12  # a sum this small beside its terms is zero
 
 
@@ -101,7 +102,14 @@ class Units:
     mixing: Array
 
     def to_user(self, x: Array) -> Array:
-        return np.clip(x * self.columns, self.problem.lower, self.problem.upper) + 0.0
+        """Unscale one point or many, and put values that miss a bound only by rounding on it."""
+        result = x * self.columns
+        for bound, sign in ((self.problem.lower, 1), (self.problem.upper, -1)):
+            if np.isfinite(bound).any():
+                reach = bound + sign * SNAP * self.columns
+                np.copyto(result, bound + 0.0, where=result <= reach if sign > 0 else result >= reach)
+        result += 0.0
+        return result
 
     def to_form(self, x: Array) -> Array:
         return x / self.columns

@@ -11,14 +11,14 @@ from effset.jit import lean_kernel, portable
 from effset.jit.bundle import Bundle
 from effset.lp.gate import INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED
 from effset.lp.steps import RUNNING, solve
-from effset.lp.vectors import add_multiple, clear, dot, largest
+from effset.lp.vectors import add_multiple, clear, copy, dot, largest
 from effset.model.arrays import Array, Indices
 from effset.model.standard import CANCELLED
 
 EXHAUSTED, TIE, POINT, CROWDED, CUTTING = range(RUNNING + 1, RUNNING + 6)
 HEIGHT, PULL, EXCESS = -3, -2, -1  # the columns of a vertex after its weights: μ, and the tags ν and κ
 TARGET, SCREEN, FLOOR, CUT_FLOOR = range(4)  # the entries of `Walk.levels`
-LEVEL, VERTICES, VERTEX = range(3)  # and of `Walk.counts`
+LEVEL, VERTICES, VERTEX, KEPT = range(4)  # and of `Walk.counts`
 UNKNOWN = 1e200  # the κ of a vertex about which nothing is known; interpolation must not make it small
 LEAN = 1e-5  # how far weights move inwards, so that a tie between outcomes is broken in favour of a vertex of the front
 RAY_FLOOR = 1e-3
@@ -41,6 +41,7 @@ class Walk(Bundle):
     weights: Array
     normal: Array  # the cut in progress
     x: Array  # and the point or ray that it comes from
+    kept: Array  # a batch of cuts, if it has rows: for each its x, then 0 for a ray or else 1, and its least weight
     work: Array
     levels: Array
     counts: Indices
@@ -166,4 +167,12 @@ def finish_cut(cone: Cone, walk: Walk) -> int:
     outcome = cut(cone, walk.normal, walk.levels[CUT_FLOOR], walk.counts[VERTEX])
     if outcome != FINISHED:
         return CROWDED if outcome == FULL else CUTTING
+    if len(walk.kept):
+        row = walk.kept[walk.counts[KEPT]]
+        copy(row, walk.x, len(walk.x))
+        row[-2], row[-1] = walk.normal[-1], 1.0
+        for weight in walk.weights:
+            row[-1] = min(row[-1], weight)
+        walk.counts[KEPT] += 1
+        return POINT if walk.counts[KEPT] == len(walk.kept) else RUNNING
     return POINT if dot(walk.x, walk.slope) > walk.levels[SCREEN] else RUNNING

@@ -13,7 +13,7 @@ from effset.lp.gate import TROUBLE
 from effset.lp.steps import Stepper
 from effset.methods.method import State
 from effset.methods.sandwich import walk as steps
-from effset.methods.sandwich.walk import FLOOR, LEVEL, SCREEN, UNKNOWN, VERTEX, VERTICES, Walk
+from effset.methods.sandwich.walk import FLOOR, KEPT, LEVEL, SCREEN, UNKNOWN, VERTEX, VERTICES, Walk
 from effset.model.arrays import Array, Indices
 from effset.model.status import Status, Stop
 
@@ -26,7 +26,12 @@ class WeightSpace:
     """Holds the vertices (λ, μ) for the criteria numbered in `kept`; the other criteria get no weight."""
 
     def __init__(
-        self, region: Region, kept: Indices, state: State | None = None, memory_limit: float = MEMORY_LIMIT
+        self,
+        region: Region,
+        kept: Indices,
+        state: State | None = None,
+        memory_limit: float = MEMORY_LIMIT,
+        batch: int = 0,
     ) -> None:
         self.region, self.kept, self._stepper = region, kept, Stepper(steps.explore, steps.visit)
         criteria, (x, weights), p = region.form.criteria[kept], region.first, len(kept)
@@ -50,9 +55,10 @@ class WeightSpace:
             weights=np.zeros(p),
             normal=np.zeros(p + 1),
             x=np.zeros(n),
+            kept=np.zeros((batch, n + 2)),
             work=np.zeros(max(n, p + 1)),
             levels=np.zeros(4),
-            counts=np.array([-1, 0, 0]),
+            counts=np.array([-1, 0, 0, 0]),
             choices=min(1 + int(region.form.m * n * CHOICES_PER_ENTRY), MOST_CHOICES),
         )
         self.walk.levels[[SCREEN, FLOOR]] = -np.inf, OUTCOME_FLOOR * max(1.0, (np.abs(criteria) @ np.abs(x)).max())
@@ -72,6 +78,11 @@ class WeightSpace:
     @property
     def found_ray(self) -> bool:
         return self.walk.normal[-1] == 0
+
+    def take_batch(self) -> Array:
+        """Return the rows of `Walk.kept` that were filled since the last call. A POINT says that it is full."""
+        count, self.walk.counts[KEPT] = self.walk.counts[KEPT], 0
+        return self.walk.kept[:count].copy()
 
     def close_vertex(self) -> None:
         self.polyhedron.cone.counts[PENDING] -= 1
