@@ -15,8 +15,10 @@ from effset.model.standard import Form
 from effset.model.status import Status, Stop
 
 PRICED = 1e-9  # a reduced cost of this share of the largest cost keeps its variable on the bound
+SURELY_PRICED = 1e-7
+OFF_SIDE = 1e-7  # a vertex of X is on a side or farther from it than this
 SAFE_WEIGHT = 1e-4  # under a smaller share of the weight, a criterion's loss could hide in the LP's tolerance
-EQUAL = 1e-13
+EQUAL, CLEAR_GAIN = 1e-13, 1e-6  # shares of a weighted sum
 GIVES = (0.0, 1e-11, 1e-9, 1e-7)  # rounding can leave no point as good as an efficient one: ask for this much less
 
 
@@ -104,6 +106,14 @@ class Region:
             self.form.sides
         )
 
+    def sides_reaching(self, height: float) -> Mask:
+        """After an optimal solve of `lp`, mark sides that hold all vertices whose value is at least `height`.
+
+        Such a vertex loses at most the excess over the height, so it lies on each side with a far larger price.
+        """
+        excess = (self.lp.objective - height) / (np.abs(self.lp.cost).max() or 1.0)
+        return self.optimal_sides(max(SURELY_PRICED, excess / OFF_SIDE))
+
     def best_on_face(self, sides: Mask, cost: Array) -> Array | None:
         """Return a vertex that maximises `cost` where the marked sides are tight, or None if there is no maximum."""
         lp = self.lp
@@ -115,6 +125,13 @@ class Region:
 
     def certify(self, x: Array) -> Array | None:
         """Return weights for which the feasible point x is optimal, or None if it is not efficient."""
+        if self.lp.is_large and (point := self.project(x)) is not None:  # it starts warm, and mostly decides
+            cost = self.form.weighted(point.weights)
+            loss = cost @ (point.x - x) / max(1.0, np.abs(cost) @ np.abs(x))
+            if loss <= EQUAL and self.can_trust(point.weights):
+                return point.weights
+            if loss > CLEAR_GAIN and not self.weak:
+                return None
         return self.support.weights(self.form.tight(x))
 
     @cached_property

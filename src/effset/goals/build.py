@@ -88,4 +88,5 @@ def _distance(distance: Distance, units: Units, sign: int) -> Goal:
         raise InputError("every weight of the Distance is 0, so it measures nothing")
     counted = weights > 0
     rows = sparse.diags_array(weights[counted]) @ sparse.csr_array(matrix)[counted]
-    return DistanceGoal(sparse.csr_array(rows), (weights * (target - shift))[counted], distance.norm, sign)
+    box = units.to_form(units.problem.lower), units.to_form(units.problem.upper)
+    return DistanceGoal(sparse.csr_array(rows), (weights * (target - shift))[counted], distance.norm, sign, box)

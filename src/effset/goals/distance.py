@@ -6,27 +6,42 @@ from scipy import sparse
 from effset.goals.goal import Cuts, Goal, Shape, unit_of
 from effset.model.arrays import Array
 
+Box = tuple[Array, Array]  # the bounds of the scaled variables
+
 
 class DistanceGoal(Goal):
     """± ‖`matrix` @ x − `centre`‖. The nearest point in the 1 and infinity norms has an exact linear model."""
 
-    def __init__(self, matrix: sparse.csr_array, centre: Array, norm: float, sign: float) -> None:
+    def __init__(self, matrix: sparse.csr_array, centre: Array, norm: float, sign: float, box: Box) -> None:
         sizes = abs(matrix).max(axis=1).toarray().ravel()
         super().__init__(sign, unit_of(sizes))
         self.matrix, self.centre, self.norm = matrix / self.unit, centre / self.unit, norm
         self.shape = Shape.CONVEX if sign > 0 else Shape.CONCAVE
         self.is_exact = sign > 0 or norm != 2
-        count, n = matrix.shape
-        self.slope = np.append(np.zeros(n), 1.0)
-        if sign < 0 and norm != 2:
-            sizes = np.where(sizes > 0, sizes / self.unit, 1.0) if norm == 1 else np.ones(count)
-            rows = sparse.diags_array(1 / sizes) @ self.matrix
-            lifting = sparse.eye_array(count) if norm == 1 else sparse.csr_array(np.ones((count, 1)))
-            self.slope = np.concatenate([np.zeros(n), sizes[: lifting.shape[1]]])
-            both = sparse.block_array([[rows, lifting], [-rows, lifting]], format="csr")
-            self.cuts.append(Cuts(both, np.concatenate([self.centre / sizes, -self.centre / sizes])))
-        elif sign < 0:
-            self.cuts.append(Cuts(sparse.csr_array(self.slope[None]), np.zeros(1)))
+        self.slope = np.append(np.zeros(matrix.shape[1]), 1.0)
+        if sign < 0:
+            self.ceilings = np.zeros(1)
+        if sign < 0 and norm == 1:
+            self._model_sum(np.where(sizes > 0, sizes / self.unit, 1.0), box)
+        elif sign < 0 and norm != 2:
+            lifting = sparse.csr_array(np.ones((len(centre), 1)))
+            both = sparse.block_array([[self.matrix, lifting], [-self.matrix, lifting]], format="csr")
+            self.cuts.append(Cuts(both, np.concatenate([self.centre, -self.centre])))
+
+    def _model_sum(self, sizes: Array, box: Box) -> None:
+        """Write −|a| as a + 2 min(0, −a), with one row. An offset a that the bounds keep on one side needs none."""
+        rising, falling = self.matrix.maximum(0), self.matrix.minimum(0)
+        rising.eliminate_zeros()
+        falling.eliminate_zeros()
+        above = rising @ box[0] + falling @ box[1] >= self.centre
+        both = ~above & (rising @ box[1] + falling @ box[0] > self.centre)
+        signs = np.where(above, -1.0, 1.0)
+        self.slope = np.concatenate([signs @ self.matrix, 2 * sizes[both], [1.0]])
+        self.ceilings = np.append(np.zeros(both.sum()), -signs @ self.centre)
+        if both.any():
+            rows = sparse.diags_array(1 / sizes[both]) @ self.matrix[both]
+            lifting = sparse.eye_array(both.sum(), both.sum() + 1)
+            self.cuts.append(Cuts(sparse.hstack([rows, lifting], format="csr"), (self.centre / sizes)[both]))
 
     def value(self, x: Array) -> float:
         return self.sign * float(np.linalg.norm(self.matrix @ x - self.centre, self.norm))

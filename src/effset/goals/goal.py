@@ -33,12 +33,13 @@ class Cuts(NamedTuple):
 class Goal:
     """A function φ of the scaled variables, to be maximised. The user's value is `sign` · (`unit` · φ + `offset`).
 
-    A linear or concave goal also has a linear model over x and some free variables t: φ(x) is at most the largest
+    A linear or concave goal also has a linear model over x and variables t ≤ `ceilings`: φ(x) is at most the largest
     `slope` @ (x, t) that `cuts` allow, with equality if `is_exact`. Otherwise searches append `tangent`s to `cuts`.
     """
 
     shape: Shape
     slope: Array
+    ceilings: Array | float = np.inf
     inside: Array | None = None  # a point amid the region, once a search has found one
     is_exact = True
     is_trusted = True  # until it is probed, a user's function that is said to be concave is not

@@ -147,7 +147,7 @@ class Relaxation:
             matrix = sparse.csr_array((form.matrix.data, form.matrix.indices, form.matrix.indptr), (form.m, len(slope)))
         matrix, upper = stacked(matrix, *rows), np.concatenate([np.full(self.level, np.inf), *uppers])
         self.lp = LP(matrix, np.full(len(upper), -np.inf), upper, self.clock)
-        self.lp.cost[:] = slope
+        self.lp.cost[:], self.lp.upper[form.n : len(slope)] = slope, self.goal.ceilings
         if not self.levelled:
             self.lp.flatness[0] = FLAT / max(1.0, np.abs(slope).max() / 10)  # so that the small coefficients count
         self.restrict(form.lower, form.upper)

@@ -12,8 +12,6 @@ from effset.model.arrays import Array, Mask
 DEPTH = 1e-3  # of the origin below the first outcome, relative to that outcome's terms
 RAY_FLOOR = 1e-3  # rounding in a ray's outcome is far below the tolerance that this gives its cut
 GIVE = 1e-9  # a plane is lowered by this share of its terms, lest rounding lift it off the face that it supports
-OFF_SIDE = 1e-7  # a vertex of X is on a side or farther from it than this
-SURELY_PRICED = 1e-7
 
 
 class Faces:
@@ -32,9 +30,7 @@ class Faces:
         search, region = self.search, self.search.region
         sides = np.zeros(len(search.form.sides), dtype=bool)
         if region.best_for(weights) is not None:
-            # A point that reaches the height loses at most the excess, so it is on each side with a far larger price.
-            excess = (region.lp.objective - height) / (np.abs(region.lp.cost).max() or 1.0)
-            sides = region.optimal_sides(max(SURELY_PRICED, excess / OFF_SIDE))
+            sides = region.sides_reaching(height)
         self.exhaust_sides(sides)
 
     def exhaust_sides(self, sides: Mask) -> None:

@@ -8,8 +8,9 @@ import math
 
 import numpy as np
 
+from effset.efficiency.region import SURELY_PRICED
 from effset.methods.outer import Outer
-from effset.methods.planes import SURELY_PRICED, Faces
+from effset.methods.planes import Faces
 from effset.methods.search import Search
 from effset.model.arrays import Array
 

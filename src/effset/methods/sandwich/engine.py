@@ -14,10 +14,9 @@ from effset.methods.method import State
 from effset.methods.sandwich.walk import EXCESS, EXHAUSTED, FLOOR, HEIGHT, POINT, PULL, SCREEN, TARGET, UNKNOWN
 from effset.methods.sandwich.weights import WeightSpace
 from effset.methods.search import Search
-from effset.model.arrays import Array
+from effset.model.arrays import Array, Mask
 
-OFF_SIDE = 1e-7  # a vertex of X is on a side or farther from it than this
-SURELY_PRICED = 1e-7
+NARROWEST = 1e-7  # weights that spread less are not divided
 FEWEST_TO_SPLIT = 8
 
 
@@ -70,7 +69,7 @@ class SandwichEngine:
         polyhedron, p = self.space.polyhedron, len(self.space.kept)
         vertices = polyhedron.cone.points[polyhedron.pending]
         weights = vertices[self._bounds(vertices) > self.search.target, :p]
-        if len(weights) < FEWEST_TO_SPLIT or not weights.std(axis=0).max() > OFF_SIDE:
+        if len(weights) < FEWEST_TO_SPLIT or not weights.std(axis=0).max() > NARROWEST:
             return None
         axis = weights.std(axis=0).argmax()
         wall = np.append(np.eye(p)[axis] - weights[:, axis].mean(), 0.0)
@@ -93,6 +92,13 @@ class SandwichEngine:
     def _take_point(self) -> None:
         self.search.offer(self.space.walk.x, self.space.weights)
 
+    def _efficient_end(self, sides: Mask, other: int) -> Mask:
+        """Of the best points for one of two criteria, only those that are best for the other are efficient."""
+        region = self.search.region
+        if region.best_on_face(sides, region.form.criteria[other]) is None:
+            return sides
+        return sides | (region.sides_reaching(region.lp.objective) & ~sides.reshape(-1, 2).any(axis=1).repeat(2))
+
     def _resolve_tie(self) -> None:
         """The vertex's weights support a face that may hold a better point. Search the efficient part of that face."""
         search, region, space = self.search, self.search.region, self.space
@@ -100,13 +106,11 @@ class SandwichEngine:
         bound = min(self._bounds(vertex[None])[0], search.bound)
         sides = np.zeros(2 * len(search.form.lower), dtype=bool)
         if region.lp.solve() == OPTIMAL:
-            # A point that reaches μ loses at most σ − μ, so it lies on each side whose price is large beside that.
-            shortfall = region.lp.objective - vertex[HEIGHT] - space.walk.origin @ vertex[: len(space.kept)]
-            sides = region.optimal_sides(
-                max(SURELY_PRICED, shortfall / OFF_SIDE / (np.abs(region.lp.cost).max() or 1.0))
-            )
+            sides = region.sides_reaching(vertex[HEIGHT] + space.walk.origin @ vertex[: len(space.kept)])
+            exact = np.array_equal(sides, region.optimal_sides(region.lp.flatness[0]))
+            if exact and len(weights) == 2 and weights.min() == 0 and not search.weak:
+                sides, exact = self._efficient_end(sides, int(weights.argmin())), False
             if search.goal.shape == Shape.LINEAR:
-                exact = np.array_equal(sides, region.optimal_sides(region.lp.flatness[0]))
                 best = region.best_on_face(sides, search.goal.slope)
                 if best is not None:
                     search.offer(best, weights if exact else None)
