@@ -1,5 +1,7 @@
 """The `effset` command. The modules that `--help` loads import NumPy, Rich and the solver only inside functions."""
 
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -13,6 +15,8 @@ from effset.cli.process import BAD_INPUT, NOT_PROVED, emit, tell
 from effset.model.errors import Error
 
 # Rich's help pages would double the time that `--help` takes.
+COLLECT_AFTER = 500_000  # new objects
+
 app = typer.Typer(
     rich_markup_mode=None,
     add_completion=False,
@@ -54,6 +58,9 @@ def _root(
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run the command and exit with its status."""
+    if arguments is None:  # the process is ours, and collecting amid the imports and at the exit is slow
+        gc.set_threshold(COLLECT_AFTER)
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot encode is no failure
     try:

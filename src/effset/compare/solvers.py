@@ -65,4 +65,4 @@ def _load_kernels() -> None:
 
     jit.prepare()
     for name in jit.KERNEL_MODULES:
-        getattr(import_module(f"effset.{name}"), "warm_up", lambda: None)()
+        getattr(import_module(f"effset.{name}"), "warm_up_rest", lambda: None)()

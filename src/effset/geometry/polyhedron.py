@@ -190,5 +190,5 @@ def _integers(*shape: int) -> Indices:
     return np.zeros(shape, dtype=np.int64)
 
 
-def warm_up() -> None:
+def warm_up_rest() -> None:
     Polyhedron.simplicial(np.eye(3), np.ones(3)).cut(np.array([1.0, -1.0, 0.0]))

@@ -14,13 +14,15 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 
 from effset.jit.subroutines import FAST_MATH, link
 
 log = logging.getLogger(__name__)
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Each of these modules holds kernels. Those with a `warm_up` function call every kernel that Python calls.
+# Each of these modules holds kernels. Their functions `warm_up` call those that most searches need, and `warm_up_rest`
+# all others that Python calls.
 KERNEL_MODULES = (
     "jit.bundle",
     "jit.lanes",
@@ -126,13 +128,23 @@ def compiled_as(twin: Callable[..., Any]) -> Callable[[Function], Function]:
     return mark
 
 
+class _LeanCache(FunctionCache):
+    """Loads without importing all that Numba can compile, which takes a quarter of a second and serves no lean kernel."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
 def _compile(function: Function, cache: bool = True, **options: object) -> Function:
     with _lock:
         _KERNEL_HOMES.add(function.__module__)
         root, previous = _cache_root(), numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(root / _version(function.__module__)[:16]) if root else ""
         try:
-            compiled = numba.njit(cache=cache and root is not None, nogil=True, **_OPTIONS, **options)(function)
+            compiled = numba.njit(nogil=True, **_OPTIONS, **options)(function)
+            if cache and root is not None:
+                compiled._cache = (FunctionCache if options.get("_nrt", True) else _LeanCache)(function)
         finally:
             numba.config.CACHE_DIR = previous
     return cast(Function, compiled)
@@ -140,7 +152,7 @@ def _compile(function: Function, cache: bool = True, **options: object) -> Funct
 
 @functools.cache
 def prepare(modules: tuple[str, ...] = KERNEL_MODULES, notice: str = NOTICE) -> None:
-    """Compile a group of kernels unless the cache holds them, so that no time limit is spent on it.
+    """Compile a group of kernels, or load the main ones from the cache, so that no time limit is spent on it.
 
     The notice goes to standard error if that is a terminal, and to the log in any case.
     """
@@ -148,22 +160,16 @@ def prepare(modules: tuple[str, ...] = KERNEL_MODULES, notice: str = NOTICE) -> 
         root = _cache_root()
         stamps = [(path.name, path.stat().st_mtime_ns) for path in _kernel_sources(modules)]
         ready = root / f"ready-{hashlib.sha256(str(stamps).encode()).hexdigest()[:16]}" if root else None
-        if ready and ready.exists():
-            _wake_numba()
-            return
-        if sys.stderr is not None and sys.stderr.isatty() and not log.isEnabledFor(logging.INFO):
-            print(notice, file=sys.stderr)
-        log.info(notice)
-        for name in modules:
-            getattr(import_module(f"effset.{name}"), "warm_up", lambda: None)()
-        _wake_numba()
-        if ready:
+        is_cached = ready is not None and ready.exists()
+        if not is_cached:
+            if sys.stderr is not None and sys.stderr.isatty() and not log.isEnabledFor(logging.INFO):
+                print(notice, file=sys.stderr)
+            log.info(notice)
+        for module in (import_module(f"effset.{name}") for name in modules):
+            for step in ("warm_up",) if is_cached else ("warm_up", "warm_up_rest"):
+                getattr(module, step, lambda: None)()
+        if ready and not is_cached:
             ready.touch()
-
-
-@lean_kernel
-def _wake_numba() -> None:
-    """The first kernel that a process loads makes Numba import much more."""
 
 
 def _kernel_sources(modules: tuple[str, ...]) -> list[Path]:

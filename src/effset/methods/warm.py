@@ -14,14 +14,17 @@ from effset.model.clock import Clock
 from effset.model.standard import Form
 
 
-def warm_up() -> None:
-    """The second round leaves one LP to HiGHS, so that the steps are interpreted and call their parts from Python."""
+def warm_up(interpreted: bool = False) -> None:
     form = Form(np.eye(2), sparse.csr_array([[1.0, 2.0], [2.0, 1.0]]), np.zeros(4), np.ones(4))
-    for interpreted in (False, True):
-        for kind in (FaceEngine, SandwichEngine):
-            search = Search(Region(form, Clock()), LinearGoal(np.array([-1.0, -1.1]), 0.0, np.ones(2), 1), 0.0)
-            if interpreted:
-                search.region.lp.basis = search.region.support.lp.basis = search.climber.front.basis = None
-            search.start()
-            search.climber.descend(np.ones(2), 0.0)
-            kind(search).advance(math.inf)
+    for kind in (FaceEngine, SandwichEngine):
+        search = Search(Region(form, Clock()), LinearGoal(np.array([-1.0, -1.1]), 0.0, np.ones(2), 1), 0.0)
+        if interpreted:
+            search.region.lp.basis = search.region.support.lp.basis = search.climber.front.basis = None
+        search.start()
+        search.climber.descend(np.ones(2), 0.0)
+        kind(search).advance(math.inf)
+
+
+def warm_up_rest() -> None:
+    """With an LP left to HiGHS, the steps are interpreted and call their parts from Python."""
+    warm_up(interpreted=True)

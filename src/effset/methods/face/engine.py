@@ -16,10 +16,9 @@ from effset.methods.search import Search
 from effset.model.arrays import Mask
 from effset.model.status import Status, Stop
 
-CLAUSES = 500
+CLAUSES = 200  # more prune no better
 STALLS = 100  # faces in a row that give no new tangent; by then the search is going round in a circle
 LONGEST_CLAUSE = 63
-TUNING = np.array([1.0, 0.01, 0.1, 0.01, 0, 0])
 
 
 class FaceEngine:
@@ -44,7 +43,6 @@ class FaceEngine:
             store=np.zeros((CLAUSES, 1 + LONGEST_CLAUSE), dtype=np.int32),
             counts=np.zeros(4, dtype=np.int64),
             levels=np.zeros(2),
-            tuning=TUNING,
         )
         self.restart(np.zeros(count, dtype=bool), search.bound)
         if state is not None:

@@ -21,6 +21,8 @@ DEPTH, STORED, NODES, OUTCOME = range(4)  # the entries of `Tree.counts`
 TARGET, BOUND = range(2)  # and of `Tree.levels`
 UNSOLVED = -1  # the `OUTCOME` of the relaxation after a side has become tight
 MOVES = 1e-11  # a direction with a larger component moves towards a side
+# The heuristics' floors, as shares of the node's room above the target, of the mean slack, and of the room again.
+LEAST_LEFT, LEAST_SLACK, LEAST_LOSS = 0.05, 0.3, 0.01
 CAUTION = 1 + 1e-6  # penalties are not checked against the original data as solves are
 
 
@@ -40,7 +42,6 @@ class Tree(Bundle):
     store: NDArray[Any]  # a ring of learnt clauses; each row is a length and then the sides, watched ones first
     counts: Indices
     levels: Array
-    tuning: Array
 
 
 @lean_kernel
@@ -181,8 +182,7 @@ def allow(tree: Tree, lower: Array, upper: Array, evenly: int) -> None:
         elif evenly:
             allowance = 1.0
         else:
-            left = 1 - tree.losses[side] / room
-            allowance = (left ** tree.tuning[0] + tree.tuning[1]) / (tree.slacks[side] * count / total + tree.tuning[2])
+            allowance = (1 + LEAST_LEFT - tree.losses[side] / room) / (tree.slacks[side] * count / total + LEAST_SLACK)
         if side & 1:
             upper[tree.slots[side >> 1]] = allowance
         else:
@@ -192,7 +192,7 @@ def allow(tree: Tree, lower: Array, upper: Array, evenly: int) -> None:
 @lean_kernel
 def branch(tree: Tree, direction: Array) -> int:
     """Learn the sides that an improving direction moves towards, one of which must be priced, and decide one."""
-    size, open_, chosen, least = 0, 0, -1, np.inf
+    size, open_, chosen = 0, 0, -1
     for k in range(len(tree.slots)):
         side = 2 * k + (direction[tree.slots[k]] > 0)
         if abs(direction[tree.slots[k]]) <= MOVES or abs(tree.sides[side]) == np.inf:
@@ -200,7 +200,7 @@ def branch(tree: Tree, direction: Array) -> int:
         tree.clause[size] = side
         size += 1
         if tree.state[side] == OPEN and tree.slacks[side] > 0:
-            open_, least = open_ + 1, min(least, tree.losses[side])
+            open_ += 1
             if chosen < 0 or _score(tree, side, direction) > _score(tree, chosen, direction):
                 chosen = side
     if 0 < size < tree.store.shape[1]:
@@ -220,6 +220,6 @@ def branch(tree: Tree, direction: Array) -> int:
 
 @lean_kernel
 def _score(tree: Tree, side: int, direction: Array) -> float:
-    room = tree.levels[BOUND] - tree.levels[TARGET]
-    gain = tree.losses[side] / room + tree.tuning[3]
-    return gain * abs(direction[tree.slots[side >> 1]]) ** tree.tuning[4] * tree.slacks[side] ** tree.tuning[5]
+    """Prefer a side that is dear to reach, and that the direction meets soon: forbidding its price then says most."""
+    loss = tree.losses[side] / (tree.levels[BOUND] - tree.levels[TARGET]) + LEAST_LOSS
+    return loss * direction[tree.slots[side >> 1]] ** 2 / np.sqrt(tree.slacks[side])
