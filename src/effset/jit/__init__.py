@@ -129,7 +129,7 @@ def compiled_as(twin: Callable[..., Any]) -> Callable[[Function], Function]:
 
 
 class _LeanCache(FunctionCache):
-    """Loads without importing all that Numba can compile, which takes a quarter of a second and serves no lean kernel."""
+    """Loads without importing all that Numba can compile, which is slow and serves no lean kernel."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with self._guard_against_spurious_io_errors():
