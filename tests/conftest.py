@@ -8,6 +8,14 @@ TICK = 0.01
 HARD = 80  # iterations
 
 
+@pytest.fixture(scope="session", autouse=True)
+def kernels():
+    """Warming up solves LPs, which must not meet a test's patches."""
+    from effset.jit import prepare
+
+    prepare()
+
+
 @pytest.fixture
 def highs(monkeypatch):
     """Send every LP to HiGHS, as for a large model, so that searches take their interpreted steps."""

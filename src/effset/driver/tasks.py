@@ -98,6 +98,7 @@ class Task:
 
     def end(self, status: Status) -> None:
         self.status, self.plans = status, []
+        self.search.release()
         if status == Status.OPTIMAL:
             self.search.tighten(-math.inf)
 

@@ -1,6 +1,7 @@
 """A cone that grows as cuts need it to, and can be saved and restored."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Self
 
 import numpy as np
@@ -14,6 +15,7 @@ from effset.geometry.incidence import (
     DOOMED,
     EDGES,
     FACETS,
+    GENERATORS,
     HEAD,
     LENGTH,
     PENDING,
@@ -30,6 +32,7 @@ from effset.model.arrays import Array, Indices, Mask
 
 MEMORY_LIMIT = 2**31
 SPARE = 2048  # room for so many generators and facets to start with
+WORTH_TIDYING = 300  # work since the last rebuild, per generator that there is room for
 Saved = dict[str, NDArray[Any]]
 
 
@@ -102,6 +105,14 @@ class Polyhedron:
         self._margin = 1 if counts[DEAD] else 2 * self._margin  # with none dead, the last enlargement fell short
         self._load(self.save(), int(counts[EDGES] * min(counts[DOOMED] / max(counts[HEAD], 1), 4)))
 
+    def tidy(self) -> None:
+        """Between cuts that take long, drop the removed generators and make room, so that none has to start over."""
+        counts = self.cone.counts
+        if counts[WORK] > WORTH_TIDYING * len(self.cone.points) and 4 * counts[DEAD] > counts[GENERATORS]:
+            with suppress(MemoryError):
+                self._load(self.save(), int(counts[GENERATORS] - counts[DEAD]))
+            counts[WORK] = 0
+
     def save(self) -> Saved:
         cone, alive = self.cone, self.alive
         starts, degrees = cone.lists[alive, START], cone.lists[alive, LENGTH]
@@ -144,9 +155,10 @@ class Polyhedron:
         count_blocks(degrees, facets, np.full(count, -1), rooms)
         rooms += rooms // 2 + 1
         blocks = self._margin * (4 * int(rooms.sum()) + 4 * sets)
-        self.size = 8 * (size * (3 * points.shape[1] // 2 + 24) + listed // 2 + (LANES + 1) * blocks)
-        if self.size > self.memory_limit:
+        needed = 8 * (size * (3 * points.shape[1] // 2 + 24) + listed // 2 + (LANES + 1) * blocks)
+        if needed > self.memory_limit:
             raise MemoryError
+        self.size = needed
         near, doomed, touching, pending = np.empty((4, size + 1), dtype=np.int64)
         self.cone = cone = Cone(
             points=np.empty((size, points.shape[1])),

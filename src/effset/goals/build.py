@@ -31,11 +31,14 @@ SHAPES = {
 
 def make_goal(objective: Any, units: Units, sign: int) -> Goal:
     if isinstance(objective, Distance):
-        return _distance(objective, units, sign)
-    if isinstance(objective, Function):
-        return FunctionGoal(objective, _shape(objective, units.problem, sign), units, sign)
-    linear = as_linear(units.problem, objective)
-    return LinearGoal(linear.coefficients, linear.constant, units.columns, sign)
+        goal = _distance(objective, units, sign)
+    elif isinstance(objective, Function):
+        goal = FunctionGoal(objective, _shape(objective, units.problem, sign), units, sign)
+    else:
+        linear = as_linear(units.problem, objective)
+        return LinearGoal(linear.coefficients, linear.constant, units.columns, sign)
+    goal.is_of_outcomes = objective.space == "outcomes"
+    return goal
 
 
 def _shape(objective: Function, problem: Problem, sign: int) -> Shape:

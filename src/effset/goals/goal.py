@@ -42,6 +42,7 @@ class Goal:
     ceilings: Array | float = np.inf
     inside: Array | None = None  # a point amid the region, once a search has found one
     is_exact = True
+    is_of_outcomes = False  # whether φ depends on x only through the criteria
     is_trusted = True  # until it is probed, a user's function that is said to be concave is not
 
     def __init__(self, sign: float, unit: float = 1.0, offset: float = 0.0) -> None:

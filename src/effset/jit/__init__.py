@@ -1,4 +1,4 @@
-"""Numba set-up: one decorator for kernels, one cache directory, and the one-off compilation."""
+"""Numba set-up: the decorators for kernels, their cache directory, and the one-off compilation."""
 
 import functools
 import hashlib
@@ -29,6 +29,7 @@ KERNEL_MODULES = (
     "jit.subroutines",
     "lp.vectors",
     "lp.basis",
+    "lp.updates",
     "lp.pricing",
     "lp.simplex",
     "lp.penalties",

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from effset.lp.basis import PAUSED, PIVOTS, SOLVES, WEAR, Basis, allocate
-from effset.lp.simplex import INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED, solve_basis
+from effset.lp.simplex import INFEASIBLE, OPTIMAL, STEEP, TROUBLE, UNBOUNDED, solve_basis
 from effset.model.arrays import Array, Mask
 from effset.model.clock import Clock
 from effset.model.matrices import count_nonzero, fitting, stacked
@@ -19,7 +19,7 @@ __all__ = ["FLAT", "INFEASIBLE", "LP", "OPTIMAL", "TROUBLE", "UNBOUNDED"]
 FLAT = 1e-11
 SMALL = 1_000_000  # with up to this many nonzeros, and entries in the inverse, a compiled pivot is faster than HiGHS's
 LARGE = 2_000_000  # and with up to this many if the matrix is dense
-COLD = 300  # with more rows and columns than this, HiGHS makes the first solve
+COLD = 300  # with more rows and columns than this, HiGHS makes the first solve of a sparse LP
 PIVOTS_PER_VARIABLE = 10
 WORN_OUT = 2**40  # makes the next solve start with a refactorisation
 FORGIVEN = 5  # troubles before a basis that fails one solve in ten is given up
@@ -32,7 +32,8 @@ class LP:
     `values`, a vertex z, and either `reduced` or `ray`. The objective equals `reduced`·z for all z = (x, Ax), so a
     reduced cost is positive on an upper bound and negative on a lower one. A solve may stop early, as OPTIMAL, at a
     value that shows the optimum to lie outside `window`; below the window, `values` is then not feasible. A reduced
-    cost counts as zero below `flatness[0]` times the largest cost.
+    cost counts as zero below `flatness[0]` times the largest cost, and the compiled simplex leaves an LP to HiGHS
+    if one exceeds `flatness[1]` times that.
     """
 
     def __init__(self, matrix: Any, lower: Array, upper: Array, clock: Clock, *, compiled: bool = True) -> None:
@@ -40,7 +41,7 @@ class LP:
         self.matrix, self.clock = fitting(matrix) if compiled else matrix, clock
         self.lower, self.upper = np.array(lower, dtype=float), np.array(upper, dtype=float)
         self.cost, self.window = np.zeros(self.n), np.array([-np.inf, np.inf])
-        self.flatness = np.array([FLAT])
+        self.flatness = np.array([FLAT, STEEP])
         self.values, self.reduced, self.ray = np.zeros((3, self.n + m))
         self.basis = self._allocate() if compiled else None
         self._highs: Highs | None = None
@@ -128,7 +129,7 @@ class LP:
         return allocate(self.matrix, *shared)
 
     def _solve_compiled(self, basis: Basis) -> int:
-        if self._is_cold and self.is_large:
+        if self._is_cold and self.is_large and sparse.issparse(self.matrix):
             return TROUBLE
         self._is_cold, last = False, self.clock.counts["pivots"] + PIVOTS_PER_VARIABLE * len(self.lower)
         while (outcome := solve_basis(basis)) == TROUBLE and basis.counts[PAUSED]:

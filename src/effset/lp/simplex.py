@@ -16,13 +16,12 @@ from effset.lp.basis import (
     WEAR,
     Basis,
     complete,
-    exchange,
     find_column,
     find_row,
-    refactorise,
     reprice,
 )
 from effset.lp.pricing import NEGLIGIBLE, blocking_price, blocking_value, choose_entering, choose_leaving
+from effset.lp.updates import exchange, refactorise
 from effset.lp.vectors import add_multiple, clear, copy, dot, largest
 
 OPTIMAL, INFEASIBLE, UNBOUNDED, TROUBLE = range(4)
@@ -35,6 +34,7 @@ NOISE = 2e-15  # a reduced cost is uncertain by this share of the largest
 SAFE_PIVOT = 1e-7  # a smaller pivot may be accumulated error, so only a fresh inverse is trusted with it
 MISMATCH = 1e-6  # by this share, a pivot may differ between its row and its column
 RAY_MISS = 1e-7  # by this share of its gain, a ray may leave the bounds
+STEEP = 1e9  # beside an entry or a price this large, rounding could hide the one that refutes an outcome
 SHAKE = 1e-7  # the size of the perturbations that end a stall
 PATIENCE = 25  # pivots without progress before a perturbation
 LEAD = 200  # once one simplex has made this many more of the recent pivots, it stops updating the other's norms
@@ -95,6 +95,9 @@ def _confirm(b: Basis, outcome: int, least: float) -> int:
     if not (reprice(b, least / 100) <= least):
         return STALE
     b.counts[DRIFT], flat = 0, least + NOISE * largest(b.price)
+    if outcome != UNBOUNDED and largest(b.price) > b.flatness[1] * largest(b.cost):
+        b.counts[DRIFT] = 1
+        return TROUBLE
     if outcome != CUT_OFF and choose_leaving(b, 2 * _room(b)) >= 0:
         return AGAIN
     if outcome in (OPTIMAL, CUT_OFF) and choose_entering(b, (2 if outcome == OPTIMAL else 20) * flat) >= 0:
@@ -215,6 +218,9 @@ def _dual(b: Basis, flat: float, last: int) -> int:
             sign = 1.0 if bound > b.level[leaving] else -1.0
             entering, step = blocking_price(b, sign, flat)
             if entering < 0:  # the row proves infeasibility, unless the miss is only drift in the basic values
+                if largest(b.row) > STEEP:
+                    b.counts[DRIFT] += 1
+                    break
                 b.level[leaving] = dot(b.row, b.level)
                 outcome = INFEASIBLE if sign * (bound - b.level[leaving]) > room else TROUBLE
                 b.counts[DRIFT] += 1

@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from effset.goals.goal import Shape
+from effset.methods.extremes import can_list, list_vertices
 from effset.methods.face.engine import FaceEngine
 from effset.methods.heuristic import climb
 from effset.methods.method import Method, Race, load
@@ -20,10 +21,18 @@ SPECIALISTS = {Shape.CONVEX: "adjacent", Shape.QUASICONVEX: "adjacent", Shape.NO
 CRITERIA_PER_DOUBLING, CRITERIA_OFFSET, MOST_CRITERIA = 0.72, -0.7, 9.5  # where the two break even, by nonzeros
 DOUBT = 0.7  # criteria
 RATIO, LEAST_SHARE = 2.3, 1 / 32
+CLEAR, CLEAR_IF_LARGE = (
+    6,
+    2,
+)  # criteria from the line beyond which one step of the weaker can outlast the other's search
+STAND_BY = 1e-4  # its share then, so that it is there if the other fails
 UNBOUNDED_SHARE = 0.25  # neither prunes much by a goal that is unbounded, so other searches of the call go first
 
 
 def run(search: Search) -> Race:
+    if search.goal.shape in (Shape.CONVEX, Shape.QUASICONVEX) and can_list(search):
+        list_vertices(search)
+        return {}
     if search.goal.shape in SPECIALISTS:
         return load(SPECIALISTS[search.goal.shape]).start(search, {})
     climb(search)
@@ -32,6 +41,8 @@ def run(search: Search) -> Race:
     even = min(CRITERIA_PER_DOUBLING * math.log2(1 + search.form.matrix.nnz) + CRITERIA_OFFSET, MOST_CRITERIA)
     surplus = search.form.p - (search.opposed is not None) - even
     shares = np.clip(RATIO ** (DOUBT + np.array([-surplus, surplus])), LEAST_SHARE, 1.0)
+    if abs(surplus) > (CLEAR_IF_LARGE if search.region.lp.is_large else CLEAR):
+        shares[shares.argmin()] = STAND_BY
     shares *= 1.0 if search.bound < math.inf else UNBOUNDED_SHARE
     race: Race = {SandwichEngine: float(shares[0]), FaceEngine: float(shares[1])}
     return race if surplus < 0 else dict(reversed(race.items()))

@@ -16,10 +16,11 @@ from itertools import count
 
 import numpy as np
 
+from effset.efficiency.reach import Reach
 from effset.goals.goal import Shape
 from effset.goals.relaxation import Relaxation
 from effset.methods.method import Method
-from effset.methods.outer import Reach, outcome_box, spread_of
+from effset.methods.outer import outcome_box, spread_of
 from effset.methods.planes import GIVE, Faces
 from effset.methods.search import Search
 from effset.model.arrays import Array, Mask

@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from effset.efficiency.reach import Reach
 from effset.goals.goal import Shape
 from effset.goals.relaxation import Relaxation
 from effset.lp.gate import LP
 from effset.lp.steps import RUNNING, Stepper
 from effset.methods.descent import ARRIVED, LEAST_WEIGHT, Descent, descend, step
 from effset.model.arrays import Array
-from effset.model.matrices import side_by_side, stacked
 from effset.model.status import Status, Stop
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ LEAP = 0.2  # a level is at most this share of the way from the incumbent to the
 MOST_SUCCESSES = 8
 SPREAD = 2.0  # of the logarithms of weights near the incumbent's
 FIRST_SHARE = 0.5  # of the exact search's time
-FEWEST_CRITERIA = 4  # with fewer, the exact search meets good points as soon
+FEWEST_CRITERIA, LATE = 4, 0.01  # with fewer criteria, only a search whose slices have grown this long is helped
 PATIENCE = 60  # descents in vain, after which the share has about halved
 
 
@@ -58,7 +58,7 @@ class Climber:
     def keep_up(self, seconds: float) -> None:
         """Take the share that is due after an exact search of this length."""
         search = self.search
-        if search.form.p < FEWEST_CRITERIA or not search.goal.slope.any():
+        if (search.form.p < FEWEST_CRITERIA and seconds < LATE) or not search.goal.slope.any():
             return
         if search.value > self._last:
             self.failures //= 2
@@ -113,9 +113,6 @@ class Climber:
     def front(self) -> LP:
         """Maximise t over the points that beat given outcomes by t in each criterion."""
         form = self.search.form
-        gain = np.concatenate([np.zeros(form.m), -np.ones(form.p)])[:, None]
-        lower = np.concatenate([np.insert(form.lower, form.n, -np.inf), np.zeros(form.p)])
-        upper = np.concatenate([np.insert(form.upper, form.n, np.inf), np.full(form.p, np.inf)])
-        lp = LP(side_by_side(stacked(form.operator, form.criteria), gain), lower, upper, self.search.clock)
-        lp.cost[:] = np.append(LEAST_WEIGHT * form.criteria.sum(axis=0), 1.0)
-        return self.search.region.warmed(lp)
+        lp = Reach(self.search.region, np.ones((1, form.p)), -np.inf).lp
+        lp.cost[: form.n] = LEAST_WEIGHT * form.criteria.sum(axis=0)
+        return lp

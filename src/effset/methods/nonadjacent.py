@@ -75,7 +75,7 @@ class _Program:
         self.root = Box(np.zeros((2, form.p)), high, none, none, 0)
         rows = [[form.matrix, None], [sparse.csr_array(self.criteria), -sparse.eye_array(form.p)]]
         self._fixed = sparse.hstack([sparse.block_array(rows), sparse.csr_array((form.m + form.p, 2 * form.p))]).tocsr()
-        if search.region.lp.basis is not None:
+        if not sparse.issparse(form.operator):
             self._fixed = self._fixed.toarray()
 
     def divide(self, box: Box) -> tuple[float, list[Box]]:

@@ -1,18 +1,15 @@
-"""What the outer approximations share: vertices that each carry a bound, and the LP that reaches for the front."""
+"""What the outer approximations share: vertices that each carry a bound, and the box around the outcomes."""
 
 import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import sparse
 
 from effset.efficiency.region import Region
 from effset.geometry.incidence import PENDING
 from effset.geometry.polyhedron import Polyhedron
-from effset.lp.gate import LP, OPTIMAL
 from effset.model.arrays import Array
 from effset.model.clock import Clock
-from effset.model.status import Status, Stop
 
 LEAST_SPREAD = 1e-3  # of a criterion, relative to its size
 
@@ -47,31 +44,6 @@ class Outer:
     def cut(self, normal: Array, floor: float = 0.0) -> bool:
         """Keep the part with normal·vertex ≥ 0. Return False if that is everything."""
         return self.polyhedron.cut(normal, floor, self.clock.check)
-
-
-class Reach:
-    """The LP max {Σμ : Cx ≥ start + μ @ directions, x ∈ X}, with a direction in each row, and μ ≥ `least`."""
-
-    def __init__(self, region: Region, directions: Array, least: float) -> None:
-        self.form = form = region.form
-        count, rows = len(directions), np.hstack([form.criteria, -directions.T])
-        if region.lp.basis is None:
-            wide = sparse.hstack([form.matrix, sparse.csr_array((form.m, count))])
-            matrix = sparse.vstack([wide, sparse.csr_array(rows)], format="csr")
-        else:
-            matrix = np.vstack([np.hstack([form.matrix.toarray(), np.zeros((form.m, count))]), rows])
-        lower = np.concatenate([form.lower[: form.n], np.full(count, least), form.lower[form.n :], np.zeros(form.p)])
-        upper = np.concatenate([form.upper[: form.n], np.full(count, np.inf), form.upper[form.n :], [np.inf] * form.p])
-        self.lp = LP(matrix, lower, upper, region.clock)
-        self.lp.cost[form.n :] = 1.0
-
-    def solve(self, start: Array) -> tuple[Array, Array, Array]:
-        """Return x, μ, and weights for which x is optimal. The caller must know that the LP has an optimum."""
-        lp, n, p = self.lp, self.form.n, self.form.p
-        lp.lower[-p:] = start
-        if lp.solve() != OPTIMAL or not (weights := (-lp.reduced[-p:]).clip(0.0)).any():
-            raise Stop(Status.NUMERICAL_ERROR, "the LP that reaches for the front found no optimum")
-        return lp.x[:n], lp.x[n:], weights / weights.sum()
 
 
 def outcome_box(region: Region) -> tuple[Array, Array]:

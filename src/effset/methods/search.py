@@ -9,9 +9,9 @@ import numpy as np
 
 from effset.efficiency.region import Efficient, Region
 from effset.goals.goal import Goal, Shape
-from effset.goals.relaxation import Relaxation
+from effset.goals.relaxation import Optimum, Relaxation
 from effset.methods.heuristic import Climber
-from effset.model.arrays import Array
+from effset.model.arrays import Array, Mask
 from effset.model.status import Status, Stop
 
 log = logging.getLogger("effset.methods")
@@ -125,17 +125,21 @@ class Search:
         if region.best_for(weights) is None:
             return None
         x, sides, reduced = region.lp.x, region.optimal_sides(), region.lp.reduced.copy()
-        if self.goal.shape == Shape.LINEAR:
-            best = region.best_on_face(sides, self.goal.slope)
-        else:
-            self.relaxation.restrict(*self.form.face(sides))
-            best = self.relaxation.maximize(self.target).x
+        best = self.best_on_face(sides).x
         if best is not None:
             loss = reduced @ self.form.extend(x - best)
             self.offer(
                 best, weights if loss <= ROUNDING * (1 + np.abs(reduced) @ np.abs(self.form.extend(x))) else None
             )
         return x if best is None else best
+
+    def best_on_face(self, sides: Mask) -> Optimum:
+        """Maximise a linear or concave goal where the marked sides are tight. A bound counts only with a point."""
+        if self.goal.shape != Shape.LINEAR:
+            self.relaxation.restrict(*self.form.face(sides))
+            return self.relaxation.maximize(self.target)
+        best = self.region.best_on_face(sides, self.goal.slope)
+        return Optimum(best, math.inf if best is None else self.goal.value(best))
 
     def relax(self) -> Array:
         """Bound a linear or concave goal over the whole region, and return the best point there."""
@@ -157,6 +161,11 @@ class Search:
         self.clock.counts["iterations"] += 1
         log.debug(message, *arguments)
         self.clock.check()
+
+    def release(self) -> None:
+        """Drop the LPs of a search that has ended. One call may hold thousands of searches."""
+        for name in ("relaxation", "climber"):
+            vars(self).pop(name, None)
 
     def give_up(self, reason: str) -> Stop:
         return Stop(Status.NUMERICAL_ERROR, reason)

@@ -11,9 +11,9 @@ import numpy as np
 
 from effset.efficiency.bases import Graph, Vertex
 from effset.efficiency.edges import Tour
+from effset.efficiency.reach import Reach
 from effset.efficiency.region import Efficient, Region
 from effset.lp.gate import OPTIMAL, UNBOUNDED
-from effset.methods.outer import Reach
 from effset.methods.walk import Walk
 from effset.model.arrays import Array
 from effset.model.standard import Form

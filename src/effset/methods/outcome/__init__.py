@@ -12,11 +12,12 @@ if each criterion has a best value: no number of calls can tell how a function b
 
 import numpy as np
 
+from effset.efficiency.reach import Reach
 from effset.goals.functions import FunctionGoal
 from effset.goals.goal import Shape
 from effset.methods.method import Method
 from effset.methods.outcome.cover import Cover, unbounded_criterion
-from effset.methods.outer import Reach, outcome_box, spread_of
+from effset.methods.outer import outcome_box, spread_of
 from effset.methods.search import Search
 from effset.model.arrays import Array
 from effset.model.problem import signs

@@ -108,13 +108,17 @@ class SandwichEngine:
         if region.lp.solve() == OPTIMAL:
             sides = region.sides_reaching(vertex[HEIGHT] + space.walk.origin @ vertex[: len(space.kept)])
             exact = np.array_equal(sides, region.optimal_sides(region.lp.flatness[0]))
+            if not exact:  # the sides may admit dominated points, but a better incumbent can settle the vertex
+                before = search.target
+                search.offer_face(weights)
+                if search.value > before:
+                    return
             if exact and len(weights) == 2 and weights.min() == 0 and not search.weak:
                 sides, exact = self._efficient_end(sides, int(weights.argmin())), False
-            if search.goal.shape == Shape.LINEAR:
-                best = region.best_on_face(sides, search.goal.slope)
-                if best is not None:
-                    search.offer(best, weights if exact else None)
-                    bound = min(bound, search.goal.value(best))
+            best, most = search.best_on_face(sides)
+            if best is not None:
+                search.offer(best, weights if exact else None)
+                bound = min(bound, most)
         if bound > search.target:
             self.tie = self._faces = self._faces or FaceEngine(search)
             self.tie.restart(sides, bound)

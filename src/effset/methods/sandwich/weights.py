@@ -94,6 +94,8 @@ class WeightSpace:
             if levelled is not None:
                 levelled.sync()
                 walk.counts[LEVEL] = levelled.level
+            if not self.polyhedron.is_cutting:
+                self.polyhedron.tidy()
             lps = self.region.lp, self.region.lp if levelled is None else levelled.lp
             event = self._stepper.run(seconds, lps, self.polyhedron.cone, walk)
             clock.counts["iterations"] += int(walk.counts[VERTICES])

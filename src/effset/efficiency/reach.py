@@ -1,0 +1,32 @@
+"""The LP that goes from a point of outcome space towards the front."""
+
+import numpy as np
+
+from effset.efficiency.region import Region
+from effset.lp.gate import LP, OPTIMAL
+from effset.model.arrays import Array
+from effset.model.matrices import side_by_side, stacked
+from effset.model.status import Status, Stop
+
+
+class Reach:
+    """The LP max {Σμ : Cx ≥ start + μ @ directions, x ∈ X}, with a direction in each row, and μ ≥ `least`."""
+
+    def __init__(self, region: Region, directions: Array, least: float) -> None:
+        self.form = form = region.form
+        count = len(directions)
+        matrix = side_by_side(
+            stacked(form.operator, form.criteria), np.vstack([np.zeros((form.m, count)), -directions.T])
+        )
+        lower = np.concatenate([form.lower[: form.n], np.full(count, least), form.lower[form.n :], np.zeros(form.p)])
+        upper = np.concatenate([form.upper[: form.n], np.full(count, np.inf), form.upper[form.n :], [np.inf] * form.p])
+        self.lp = region.warmed(LP(matrix, lower, upper, region.clock))
+        self.lp.cost[form.n :] = 1.0
+
+    def solve(self, start: Array) -> tuple[Array, Array, Array]:
+        """Return x, μ, and weights for which x is optimal. The caller must know that the LP has an optimum."""
+        lp, n, p = self.lp, self.form.n, self.form.p
+        lp.lower[-p:] = start
+        if lp.solve() != OPTIMAL or not (weights := (-lp.reduced[-p:]).clip(0.0)).any():
+            raise Stop(Status.NUMERICAL_ERROR, "the LP that reaches for the front found no optimum")
+        return lp.x[:n], lp.x[n:], weights / weights.sum()
