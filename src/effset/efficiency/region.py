@@ -18,7 +18,7 @@ PRICED = 1e-9  # a reduced cost of this share of the largest cost keeps its vari
 SURELY_PRICED = 1e-7
 OFF_SIDE = 1e-7  # a vertex of X is on a side or farther from it than this
 SAFE_WEIGHT = 1e-4  # under a smaller share of the weight, a criterion's loss could hide in the LP's tolerance
-EQUAL, CLEAR_GAIN = 1e-13, 1e-6  # shares of a weighted sum
+EQUAL, NO_GAIN, CLEAR_GAIN = 1e-13, 1e-10, 1e-6  # shares of a weighted sum
 GIVES = (0.0, 1e-11, 1e-9, 1e-7)  # rounding can leave no point as good as an efficient one: ask for this much less
 
 
@@ -58,7 +58,10 @@ class Region:
 
     @cached_property
     def support(self) -> Support:
-        return Support(self.form, self.weak, self.clock)
+        support = Support(self.form, self.weak, self.clock)
+        if support.lp.is_large:
+            support.start_from_dual(self.lp)
+        return support
 
     @cached_property
     def first(self) -> Efficient:
@@ -128,7 +131,8 @@ class Region:
         if self.lp.is_large and (point := self.project(x)) is not None:  # it starts warm, and mostly decides
             cost = self.form.weighted(point.weights)
             loss = cost @ (point.x - x) / max(1.0, np.abs(cost) @ np.abs(x))
-            if loss <= EQUAL and self.can_trust(point.weights):
+            gain = np.abs(self.form.criteria @ (point.x - x)).sum() / max(1.0, np.abs(cost) @ np.abs(x))
+            if gain <= NO_GAIN or (loss <= EQUAL and self.can_trust(point.weights)):
                 return point.weights
             if loss > CLEAR_GAIN and not self.weak:
                 return None

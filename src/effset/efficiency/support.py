@@ -37,6 +37,12 @@ class Support:
         if not weak:
             self.lp.cost[1 : 1 + p] = -STEEPEST
 
+    def start_from_dual(self, primal: LP) -> None:
+        """Start from the basis that complements one of the region's: a variable is basic there, or its price here."""
+        is_basic = np.zeros(len(self.lp.lower), dtype=bool)
+        is_basic[self.slots] = ~primal.basic_variables()
+        self.lp.start_at(is_basic, np.zeros(len(is_basic)))
+
     def weights(self, tight: Mask) -> Array | None:
         """Return weights for which the face with these tight sides is optimal, or None if it is dominated."""
         allowance = np.where(tight, np.inf, 1.0)

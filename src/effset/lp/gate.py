@@ -78,12 +78,21 @@ class LP:
         size = len(other.lower)
         places = np.concatenate([np.arange(other.n), np.arange(self.n, self.n + size - other.n)])
         is_basic, values = np.arange(len(self.lower)) >= self.n, np.zeros(len(self.lower))
-        values[places], self._is_cold = other.values, False
-        is_basic[places] = other.basis.is_basic[:size] if other.basis else other._highs_instance().basic_variables()
+        is_basic[places], values[places] = other.basic_variables(), other.values
+        self.start_at(is_basic, values)
+
+    def start_at(self, is_basic: Mask, values: Array) -> None:
+        """Start with these variables basic, and the others on the bounds nearest to these values."""
+        self._is_cold = False
         if self.basis is None:
             self._highs_instance().set_basis(self, is_basic, values)
         else:
             self._seat(self.basis, is_basic, values)
+
+    def basic_variables(self) -> Mask:
+        if self.basis is None:
+            return self._highs_instance().basic_variables()
+        return self.basis.is_basic[: len(self.lower)] > 0
 
     @property
     def is_large(self) -> bool:

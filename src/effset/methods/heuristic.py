@@ -29,7 +29,7 @@ LEAP = 0.2  # a level is at most this share of the way from the incumbent to the
 MOST_SUCCESSES = 8
 SPREAD = 2.0  # of the logarithms of weights near the incumbent's
 FIRST_SHARE = 0.5  # of the exact search's time
-FEWEST_CRITERIA, LATE = 4, 0.01  # with fewer criteria, only a search whose slices have grown this long is helped
+FIRST_HELPED = {1: math.inf, 2: math.inf, 3: 0.01}  # by criteria, the shortest slice after which descents pay
 PATIENCE = 60  # descents in vain, after which the share has about halved
 
 
@@ -58,7 +58,7 @@ class Climber:
     def keep_up(self, seconds: float) -> None:
         """Take the share that is due after an exact search of this length."""
         search = self.search
-        if (search.form.p < FEWEST_CRITERIA and seconds < LATE) or not search.goal.slope.any():
+        if seconds < FIRST_HELPED.get(search.form.p, 0.0) or not search.goal.slope.any():
             return
         if search.value > self._last:
             self.failures //= 2
