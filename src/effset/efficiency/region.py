@@ -129,10 +129,9 @@ class Region:
     def certify(self, x: Array) -> Array | None:
         """Return weights for which the feasible point x is optimal, or None if it is not efficient."""
         if self.lp.is_large and (point := self.project(x)) is not None:  # it starts warm, and mostly decides
-            cost = self.form.weighted(point.weights)
-            loss = cost @ (point.x - x) / max(1.0, np.abs(cost) @ np.abs(x))
-            gain = np.abs(self.form.criteria @ (point.x - x)).sum() / max(1.0, np.abs(cost) @ np.abs(x))
-            if gain <= NO_GAIN or (loss <= EQUAL and self.can_trust(point.weights)):
+            gains = self.form.criteria @ (point.x - x) / self._size(point.weights, x)
+            loss = point.weights @ gains
+            if np.abs(gains).sum() <= NO_GAIN or (loss <= EQUAL and self.can_trust(point.weights)):
                 return point.weights
             if loss > CLEAR_GAIN and not self.weak:
                 return None
@@ -175,6 +174,9 @@ class Region:
         if (point := self.project(x)) is None:
             raise Stop(Status.NUMERICAL_ERROR, "a point can be improved without end, though another is efficient")
         return point
+
+    def _size(self, weights: Array, x: Array) -> float:
+        return max(1.0, float(np.abs(self.form.weighted(weights)) @ np.abs(x)))
 
     def can_trust(self, weights: Array) -> bool:
         """Say whether every optimum for these weights is surely efficient."""
