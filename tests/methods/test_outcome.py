@@ -35,7 +35,7 @@ def test_the_best_vertex_is_found(kind, weak):
     for function in functions(case.problem, outcomes):
         result = effset.maximize(case.problem, Nondecreasing(function), weak=weak)
         assert (result.status, result.value) == ("optimal", pytest.approx(max(map(function, outcomes)), abs=2e-6))
-        assert result.method == ("adjacent" if "cone" in kind else "outcome")
+        assert result.method == ("outcome" if "cone" not in kind else "adjacent" if weak else "listing")
         case.check_point(result.x, result.weights, weak)
 
 

@@ -8,6 +8,8 @@ import effset
 
 STEEP_AND_WILD = [
     ("steep+units", 2057),
+    ("steep+ties+units", 3037),
+    ("fixed+steep+units", 3243),
     ("degenerate+steep+units", 3252),
     ("degenerate+steep+units", 3708),
     ("line+steep+units", 3597),

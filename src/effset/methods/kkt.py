@@ -24,7 +24,7 @@ from effset.model.arrays import Array, Mask
 from effset.model.standard import Form
 from effset.model.status import Status, Stop
 
-TOLERANCES = (1e-7, 1e-9)  # SCIP's; the second is for a bound that the first leaves above every certified point
+TOLERANCES = (1e-7, 1e-9)  # SCIP's; the second is tried if the first fails, or leaves its bound above every true point
 CAP_GROWTH = 100
 HIGHEST_CAP = 1e15
 
@@ -33,30 +33,39 @@ def run(search: Search) -> None:
     climb(search)
     if search.is_proved:
         return
-    if search.bound == math.inf and _has_rising_ray(search):
-        raise Stop(Status.UNBOUNDED)
+    failure = search.give_up("SCIP's optimum is not efficient beyond its tolerances")
     for tolerance in TOLERANCES:
-        cap = search.bound if search.bound < math.inf else search.value + CAP_GROWTH * max(1.0, abs(search.value))
-        while cap < HIGHEST_CAP and not _Program(search, search.form, cap, tolerance).solve():
-            cap += CAP_GROWTH * (1 + abs(cap))
+        try:
+            _attempt(search, tolerance)
+        except Stop as stop:
+            if stop.status != Status.NUMERICAL_ERROR:
+                raise
+            failure = stop
         if search.is_proved:
             return
-    raise search.give_up("SCIP's optimum is not efficient beyond its tolerances")
+    raise failure
 
 
-def _has_rising_ray(search: Search) -> bool:
+def _attempt(search: Search, tolerance: float) -> None:
+    if search.bound == math.inf and _has_rising_ray(search, tolerance):
+        raise Stop(Status.UNBOUNDED)
+    cap = search.bound if search.bound < math.inf else search.value + CAP_GROWTH * max(1.0, abs(search.value))
+    while cap < HIGHEST_CAP and not _Program(search, search.form, cap, tolerance).solve():
+        cap += CAP_GROWTH * (1 + abs(cap))
+
+
+def _has_rising_ray(search: Search, tolerance: float) -> bool:
     form = search.form
     rays = replace(form, lower=_homogeneous(form.lower), upper=_homogeneous(form.upper))
-    for tolerance in TOLERANCES:
-        program = _Program(search, rays, 1.0, tolerance, floor=0.5)
-        if program.optimize() == "infeasible":
-            return False
-        sides = program.priced_sides(program.model.getBestSol())
-        weights = search.region.support.weights(sides | (form.lower == form.upper).repeat(2))
-        if weights is not None and search.region.best_for(weights) is not None:
-            search.relaxation.restrict(*form.face(search.region.optimal_sides()))
-            if search.relaxation.maximize().bound == math.inf:
-                return True
+    program = _Program(search, rays, 1.0, tolerance, floor=0.5)
+    if program.optimize() == "infeasible":
+        return False
+    sides = program.priced_sides(program.model.getBestSol())
+    weights = search.region.support.weights(sides | (form.lower == form.upper).repeat(2))
+    if weights is not None and search.region.best_for(weights) is not None:
+        search.relaxation.restrict(*form.face(search.region.optimal_sides()))
+        if search.relaxation.maximize().bound == math.inf:
+            return True
     raise search.give_up("SCIP's unbounded face is not efficient beyond its tolerances")
 
 

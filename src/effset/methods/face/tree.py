@@ -152,7 +152,7 @@ def measure(tree: Tree, values: Array, ray: Array) -> None:
     for side in range(len(tree.sides)):
         place, sign, bound = tree.places[side >> 1], 1 - 2 * (side & 1), tree.sides[side]
         slack = sign * (values[place] - bound)
-        slack = 0.0 if slack <= ON_SIDE * max(1.0, abs(bound)) else slack
+        slack = 0.0 if slack <= ON_SIDE * max(1.0, abs(bound)) < np.inf else slack
         tree.slacks[side] = slack + (abs(ray[place]) if unbounded and abs(ray[place]) > MOVES else 0.0)
         tree.losses[side] = 0.0
 
