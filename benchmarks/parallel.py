@@ -18,7 +18,7 @@ from effset.cli.process import tell
 from effset.compare.families import dense
 from effset.compare.summary import seconds
 
-SEARCHES = ("sandwich,6,200,600", "sandwich,8,80,240", "face,10,64,128", "nadir,9,56,112")
+SEARCHES = ("sandwich,6,300,900", "sandwich,8,80,240", "face,10,60,120", "nadir,9,52,104")
 AGREEMENT = 1e-5
 LONG = 10.0  # seconds on one core from which a search counts towards the mean
 

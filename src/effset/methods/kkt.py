@@ -82,6 +82,7 @@ class _Program:
         model.hideOutput()
         model.setParams({"numerics/feastol": tolerance, "misc/catchctrlc": False, "separating/maxroundsroot": 0})
         model.setParams({"numerics/epsilon": tolerance / 100, "numerics/sumepsilon": tolerance})
+        model.setParam("constraints/SOS1/maxtightenbds", 0)  # this presolving can take minutes, deaf to any limit
         x = self._variables(form.lower[: form.n], form.upper[: form.n])
         z = x + self._products(form.matrix, x)
         self.weights = self._variables(np.full(form.p, float(not search.weak)), np.full(form.p, np.inf))
