@@ -66,8 +66,8 @@ class LP:
             return outcome
         self.clock.counts["lps"] += 1
         outcome = self._highs_instance().solve(self)
-        if self.basis is not None and self._highs is not None:
-            self._seat(self.basis, self._highs.basic_variables(), self.values)
+        if self.basis is not None:
+            self._seat(self.basis, self._highs_instance().basic_variables(), self.values)
         self._is_cold = False
         return outcome
 

@@ -21,10 +21,7 @@ SPECIALISTS = {Shape.CONVEX: "adjacent", Shape.QUASICONVEX: "adjacent", Shape.NO
 CRITERIA_PER_DOUBLING, CRITERIA_OFFSET, MOST_CRITERIA = 0.72, -0.7, 9.5  # where the two break even, by nonzeros
 DOUBT = 0.7  # criteria
 RATIO, LEAST_SHARE = 2.3, 1 / 32
-CLEAR, CLEAR_IF_LARGE = (
-    6,
-    2,
-)  # criteria from the line beyond which one step of the weaker can outlast the other's search
+CLEAR, CLEAR_IF_LARGE = 6, 2  # further from the line, one step of the weaker can outlast the other's search
 STAND_BY = 1e-4  # its share then, so that it is there if the other fails
 UNBOUNDED_SHARE = 0.25  # neither prunes much by a goal that is unbounded, so other searches of the call go first
 

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from effset.goals.distance import DistanceGoal
-from effset.methods.sandwich.walk import EXHAUSTED, TIE
+from effset.methods.sandwich.walk import EXHAUSTED
 from effset.methods.sandwich.weights import WeightSpace
 from effset.methods.search import Search
 from effset.methods.walk import bound_distance
@@ -27,7 +27,6 @@ def list_vertices(search: Search) -> None:
     for event in space.events(math.inf):
         if event == EXHAUSTED or search.is_proved:
             return
-        if event == TIE or space.found_ray:
-            raise search.give_up("a weighted sum of bounded criteria was reported unbounded")
+        space.require_point(event)
         if goal.value(space.walk.x) > search.value:
             search.accept(region.efficient_from(space.walk.x, space.weights))

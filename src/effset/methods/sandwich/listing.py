@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from effset.methods.method import State
-from effset.methods.sandwich.walk import EXHAUSTED, TIE
+from effset.methods.sandwich.walk import EXHAUSTED
 from effset.methods.sandwich.weights import WeightSpace
 from effset.methods.search import Search
 from effset.model.arrays import Array
@@ -34,8 +34,7 @@ class ListingEngine:
         for event in self.space.events(seconds):
             if event == EXHAUSTED:
                 return True
-            if event == TIE or self.space.found_ray:
-                raise self.search.give_up("a weighted sum of bounded criteria was reported unbounded")
+            self.space.require_point(event)
             self._take(self.space.walk.x, self.space.weights)
         return False
 

@@ -84,6 +84,11 @@ class WeightSpace:
         count, self.walk.counts[KEPT] = self.walk.counts[KEPT], 0
         return self.walk.kept[:count].copy()
 
+    def require_point(self, event: int) -> None:
+        """In a listing of bounded criteria, every event before the last is a point."""
+        if event == steps.TIE or self.found_ray:
+            raise Stop(Status.NUMERICAL_ERROR, "a weighted sum of bounded criteria was reported unbounded")
+
     def close_vertex(self) -> None:
         self.polyhedron.cone.counts[PENDING] -= 1
 
