@@ -13,14 +13,12 @@ from effset import jit
 from effset.jit import cache
 
 KERNELS = """
-from dataclasses import dataclass
 import numpy as np
 from effset.jit import inlined, kernel, lean_kernel, pointers
 from effset.jit.bundle import Bundle
 from effset.jit.lanes import load, total
 from factor import FACTOR
 
-@dataclass(frozen=True, eq=False)
 class Data(Bundle):
     values: np.ndarray
 

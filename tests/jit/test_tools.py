@@ -1,8 +1,8 @@
 import copy
-from dataclasses import dataclass
 
 import numba
 import numpy as np
+import pytest
 
 from effset.jit import kernel, lean_kernel, pointers
 from effset.jit.bundle import Bundle
@@ -22,12 +22,10 @@ from effset.jit.lanes import (
 )
 
 
-@dataclass(frozen=True, eq=False)
 class Inner(Bundle):
     table: np.ndarray
 
 
-@dataclass(frozen=True, eq=False)
 class Outer(Bundle):
     shift: int
     inner: Inner
@@ -52,6 +50,43 @@ def test_a_kernel_reads_and_writes_a_nested_bundle_and_a_copy_has_its_own_arrays
     fill(outer)
     fill(twin)
     assert (outer.sums.tolist(), twin.sums.tolist()) == ([12, 18], [12, 12])
+
+
+class Account(Bundle):
+    payments: np.ndarray
+    count: int = 0
+    balance: float = 1.5
+    is_overdrawn: bool = False
+
+
+@lean_kernel
+def pay(account):
+    while account.count < len(account.payments) and not account.is_overdrawn:
+        account.balance -= account.payments[account.count]
+        account.count += 1
+        account.is_overdrawn = account.balance < 0
+
+
+def test_kernels_and_python_share_the_variables_of_a_bundle():
+    account = Account(np.ones(5))
+    pay(account)
+    twin = copy.copy(account)
+    account.balance, account.is_overdrawn = 10, np.False_
+    pay(account)
+    assert (twin.count, twin.balance, twin.is_overdrawn) == (2, -0.5, True)
+    assert (account.count, account.balance, account.is_overdrawn) == (5, 7.0, False)
+
+
+def test_only_the_variables_of_a_bundle_can_be_assigned():
+    with pytest.raises(AttributeError, match="payments is no variable"):
+        Account(np.ones(5)).payments = np.ones(2)
+
+    @numba.njit
+    def shift(outer):
+        outer.shift = 1
+
+    with pytest.raises((TypeError, numba.NumbaError), match="shift is no variable"):
+        shift(Outer(0, Inner(np.zeros((1, 1))), np.zeros(1)))
 
 
 @numba.njit

@@ -5,7 +5,6 @@ how far they are from that, however unequal the weights. Weights that were compu
 1e-7 on a flat front, far more than reduced costs are, so they are first moved to where the near ties are exact.
 """
 
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -21,7 +20,6 @@ from effset.model.tolerances import CLEAR, FEASIBLE, ROUNDING, SAFE_WEIGHT, TYPE
 NEARLY = TYPED  # a larger share is no tie, however the weights were rounded
 
 
-@dataclass(frozen=True, eq=False)
 class Faces(Bundle):
     ties: Ties
     rates: Array  # the reduced costs, in a row for each criterion

@@ -3,7 +3,6 @@
 Each stage judges reduced costs by its own criteria, so a small weight cannot hide a loss.
 """
 
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -18,7 +17,6 @@ from effset.model.tolerances import CANCELLED, FLAT, ROUNDING, SAFE_WEIGHT
 from effset.reduce.standard import Form
 
 
-@dataclass(frozen=True, eq=False)
 class Ties(Bundle):
     """The kernels here take an LP over the region, and leave it with the region's bounds."""
 

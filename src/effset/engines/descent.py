@@ -1,7 +1,5 @@
 """One descent on the gap between a level set of the goal and the front."""
 
-from dataclasses import dataclass
-
 from effset.jit import lean_kernel
 from effset.jit.bundle import Bundle
 from effset.lp.program import OPTIMAL, Program, effort, solve
@@ -16,7 +14,6 @@ LEAST_WEIGHT = 2 * SAFE_WEIGHT  # keeps the points efficient. Steeper faces are 
 PROGRESS = 0.95  # a descent goes on while each step shrinks the gap by this factor
 
 
-@dataclass(frozen=True, eq=False)
 class Descent(Bundle):
     criteria: Array
     slope: Array  # a point of the front with slope·x > TARGET ends the descent

@@ -8,7 +8,6 @@ cut's tolerance of the planes of its facets. A vertex that a cut merely touches 
 Where many planes meet, the copies multiply with the dimension; `Polyhedron` suits that case.
 """
 
-from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -24,7 +23,6 @@ FREE, PENDING, FACETS = range(3)  # the entries of `Epigraph.counts`
 Saved = dict[str, NDArray[Any]]
 
 
-@dataclass(frozen=True, eq=False)
 class Epigraph(Bundle):
     """Facet i < p is λᵢ = 0. The direction (0, 1) counts as a vertex; the others have Σλ = 1."""
 

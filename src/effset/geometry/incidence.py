@@ -5,7 +5,6 @@ generator, as a sorted list, and the generators of each facet, as the nonzero bl
 short when there are many small facets, and let one instruction treat 512 generators when there are few large ones.
 """
 
-from dataclasses import dataclass
 from typing import Any
 
 from numpy.typing import NDArray
@@ -21,7 +20,6 @@ GENERATORS, FACETS, LIST_TOP, SET_TOP, PENDING, DEAD, VISIT, CUT, HEAD, DOOMED, 
 BLOCK_BITS = 9  # a block of a bit set is one cache line
 
 
-@dataclass(frozen=True, eq=False)
 class Cone(Bundle):
     """Generators are appended and never moved; those that a cut removes are cleared in `alive`."""
 

@@ -1,36 +1,63 @@
-"""Named arrays that kernels receive as one pointer.
+"""Named arrays and numbers that kernels receive as one pointer.
 
 Numba passes a tuple of twenty arrays as 150 arguments, which makes each call slow to run and slower to compile.
 """
 
 import functools
-from dataclasses import fields
-from typing import Any
+from dataclasses import MISSING, dataclass, fields
+from typing import Any, ClassVar, Self, dataclass_transform
 
 import numpy as np
 from numba import typeof, types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate  # the base that `infer_getattr` asks for
-from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, register_model, unbox
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+    unbox,
+)
 
 from effset.jit.cache import digest
 
 _TYPES: dict[Any, "_BundleType"] = {}
 
 
+@dataclass_transform(eq_default=False)
 class Bundle:
-    """The base of a frozen dataclass whose fields are integers, contiguous arrays and other bundles.
+    """A subclass is a dataclass, whose fields kernels read by name.
 
-    A kernel reads the fields by name. It must not return one, as it holds no reference to them.
+    A field with a default is a *variable*: a bool, int or float that kernels and Python may both assign. The others
+    are integers, contiguous arrays and bundles, and stay what they are. A kernel must not return one of those, as it
+    holds no reference to them.
     """
 
+    _variables: ClassVar[dict[str, type]]
+    _size: ClassVar[int]
+    _words: memoryview  # the variables, and then each array's address and shape
     _address: int
     _numba_type_: "_BundleType"
 
+    def __init_subclass__(cls) -> None:
+        members = fields(dataclass(eq=False)(cls))  # type: ignore[arg-type]
+        cls._size = 4 * len(members)  # room for arrays of three dimensions
+        cls._variables = {member.name: type(member.default) for member in members if member.default is not MISSING}
+        for place, (name, kind) in enumerate(cls._variables.items()):
+            setattr(cls, name, _Variable(place, kind))
+
+    def __new__(cls, *_: Any, **__: Any) -> Self:
+        bundle, memory = super().__new__(cls), np.zeros(cls._size, np.int64)
+        vars(bundle).update(_words=memory.data, _floats=memory.view(float).data, _address=memory.ctypes.data)
+        return bundle
+
     def __post_init__(self) -> None:
+        constants = {name: value for name, value in vars(self).items() if name[0] != "_"}
         words: list[int] = []
-        layout: list[Any] = []
-        for value in vars(self).values():
+        layout: list[Any] = [type(self)]
+        for value in constants.values():
             if isinstance(value, np.ndarray):
                 assert value.flags.c_contiguous
                 words += value.ctypes.data, *value.shape
@@ -40,20 +67,38 @@ class Bundle:
                 layout.append(id(value._numba_type_))
             else:
                 words.append(value)
-        key, memory = (type(self), *layout), np.array(words, dtype=np.intp)
-        if key not in _TYPES:
-            _TYPES[key] = _BundleType(type(self).__name__, tuple((k, _type_of(v)) for k, v in vars(self).items()))
-        vars(self).update(_memory=memory, _address=memory.ctypes.data, _numba_type_=_TYPES[key])
+        np.asarray(self._words)[len(self._variables) :][: len(words)] = words
+        if (key := tuple(layout)) not in _TYPES:
+            _TYPES[key] = _BundleType(type(self).__name__, self._variables, constants)
+        self._numba_type_ = _TYPES[key]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in vars(self):
+            raise AttributeError(f"{name} is no variable of {type(self).__name__}, so kernels would miss the change")
+        super().__setattr__(name, value)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy must point to its own arrays."""
         return type(self), tuple(getattr(self, field.name) for field in fields(self))  # type: ignore[arg-type]
 
 
+class _Variable:
+    def __init__(self, place: int, kind: type) -> None:
+        self.place, self.kind, self.view = place, kind, "_floats" if kind is float else "_words"
+
+    def __get__(self, bundle: Bundle | None, _: type) -> Any:
+        return self if bundle is None else self.kind(getattr(bundle, self.view)[self.place])
+
+    def __set__(self, bundle: Bundle, value: Any) -> None:
+        getattr(bundle, self.view)[self.place] = self.kind(value)
+
+
 class _BundleType(types.Type):
-    def __init__(self, name: str, members: tuple[tuple[str, Any], ...]) -> None:
-        self.places, place = {}, 0
-        for member, kind in members:
+    def __init__(self, name: str, variables: dict[str, type], constants: dict[str, Any]) -> None:
+        members = {member: typeof(kind()) for member, kind in variables.items()}
+        members |= {member: _type_of(value) for member, value in constants.items()}
+        self.variables, self.places, place = set(variables), {}, 0
+        for member, kind in members.items():
             self.places[member] = place, kind
             place += 1 + getattr(kind, "ndim", 0)
         super().__init__(f"{name}_{digest(members)}")  # two layouts of one class must not share a linker's symbols
@@ -81,6 +126,8 @@ class _Members(AttributeTemplate):
 @lower_getattr_generic(_BundleType)
 def _read_member(context: Any, builder: Any, bundle: _BundleType, pointer: Any, name: str) -> Any:
     place, kind = bundle.places[name]
+    if name in bundle.variables:
+        return context.unpack_value(builder, kind, _variable(context, builder, bundle, pointer, name))
 
     def word(offset: int) -> Any:
         value = builder.load(builder.gep(pointer, [cgutils.intp_t(place + offset)]))
@@ -96,6 +143,19 @@ def _read_member(context: Any, builder: Any, bundle: _BundleType, pointer: Any, 
     array.shape, array.strides = cgutils.pack_array(builder, shape), cgutils.pack_array(builder, strides)
     array.nitems = functools.reduce(builder.mul, shape)
     return array._getvalue()
+
+
+@lower_setattr_generic(_BundleType)
+def _write_member(context: Any, builder: Any, signature: Any, values: Any, name: str) -> None:
+    (bundle, kind), (pointer, value) = signature.args, values
+    if name not in bundle.variables:
+        raise TypeError(f"{name} is no variable of {bundle}")
+    context.pack_value(builder, kind, value, _variable(context, builder, bundle, pointer, name))
+
+
+def _variable(context: Any, builder: Any, bundle: _BundleType, pointer: Any, name: str) -> Any:
+    place, kind = bundle.places[name]
+    return builder.bitcast(builder.gep(pointer, [cgutils.intp_t(place)]), context.get_data_type(kind).as_pointer())
 
 
 @unbox(_BundleType)

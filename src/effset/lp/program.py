@@ -1,6 +1,5 @@
 """An LP as compiled code sees it, whichever solver stands behind it."""
 
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -19,7 +18,6 @@ SIMPLEX, PENALTIES, BASIS, FALLBACK = range(4)  # and of `Program.addresses`
 MAX_WORK = 1_000_000_000  # entries that one call of a simplex may read, so that it returns within a second
 
 
-@dataclass(frozen=True, eq=False)
 class Program(Bundle):
     """The arrays of an `LP`, which describes them, and the addresses of its solvers."""
 

@@ -3,7 +3,6 @@
 A *padded* vector has zeros after its entries, up to whole lanes.
 """
 
-from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -30,7 +29,6 @@ BLOCK = 4 * LANES  # columns whose sums stay in registers while all the rows are
 _NO_INDICES = np.zeros(0, dtype=np.int64)
 
 
-@dataclass(frozen=True, eq=False)
 class Rows(Bundle):
     """A matrix by rows: padded ones that are `stride` apart in `data`, or compressed ones if `stride` is 0."""
 
@@ -53,7 +51,6 @@ class Rows(Bundle):
         return rows
 
 
-@dataclass(frozen=True, eq=False)
 class Terms(Bundle):
     """Room for the numbers of some rows, with a factor for each."""
 

@@ -1,7 +1,5 @@
 """A sparse matrix that presolve can edit, with a queue of the rows and columns that have changed."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -15,7 +13,6 @@ ROW, COLUMN = 0, 1
 USED, SERVED, QUEUED, WORK = range(4)  # the entries of `Links.counts`
 
 
-@dataclass(frozen=True, eq=False)
 class Links(Bundle):
     """Each entry is in two circular lists, that of its row and that of its column.
 

@@ -3,8 +3,6 @@
 All but dual fixing keep the whole feasible region, so that they hold for any criteria and any further objective.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from effset.jit import lean_kernel
@@ -21,7 +19,6 @@ LONG = 100  # a row with more entries is not searched for the bounds that it imp
 FIXED, DOMINATED, SUBSTITUTED, PARALLEL, CONTRADICTIONS = range(5)  # the entries of `Draft.tally`
 
 
-@dataclass(frozen=True, eq=False)
 class Draft(Bundle):
     """Maximise `gains` @ x over z = (x, Ax) with `lower` ≤ z ≤ `upper`, as presolve rewrites it."""
 

@@ -1,7 +1,5 @@
 """Factors that take the units out of a model. All are powers of two, so that scaling rounds nothing."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from effset.jit import lean_kernel
@@ -22,7 +20,6 @@ TINY_BOUND = 1e-9  # in the user's units; a bound below this and far below the o
 LOUDEST = 1e-3  # in the user's units; a larger bound that translation leaves is one of the model's ranges
 
 
-@dataclass(frozen=True, eq=False)
 class _Fit(Bundle):
     """Rows, with the criteria last. Each of the other vectors has an entry for each column and then for each row."""
 

@@ -1,7 +1,5 @@
 """The record of presolve: how each variable that it removed follows from those that were left at the time."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from effset.jit import lean_kernel
@@ -10,7 +8,6 @@ from effset.model.arrays import Array, Indices
 from effset.model.tolerances import CANCELLED, DROP
 
 
-@dataclass(frozen=True, eq=False)
 class Substitutions(Bundle):
     """Step s adds `factors` · x[`sources`], from `starts[s]` to `starts[s + 1]`, to x[`targets[s]`].
 

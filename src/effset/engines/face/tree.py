@@ -1,6 +1,5 @@
 """One node of the face search."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -25,7 +24,6 @@ UNSOLVED = -1  # the `OUTCOME` of the relaxation after a side has become tight
 LEAST_LEFT, LEAST_SLACK, LEAST_LOSS = 0.05, 0.3, 0.01
 
 
-@dataclass(frozen=True, eq=False)
 class Tree(Bundle):
     """A depth-first search, as the trail of sides decided on the way to the current node."""
 

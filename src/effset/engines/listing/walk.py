@@ -1,7 +1,5 @@
 """One vertex (λ, μ) of the epigraph of the best weighted sum: it is cut off by a new point, or else is final."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from effset.efficiency.ties import Ties, weigh
@@ -23,7 +21,6 @@ VERTICES, VERTEX, KEPT = range(3)  # and of `Walk.counts`
 LEAN = 1e-5  # how far weights move inwards, so that a tie between outcomes is broken in favour of a vertex of the front
 
 
-@dataclass(frozen=True, eq=False)
 class Walk(Bundle):
     """The data of a listing. Outcomes are measured from `origin`."""
 

@@ -1,7 +1,5 @@
 """One vertex of the sandwich search."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from effset.efficiency.faces import NEARLY, Faces, hold_face, is_surely_optimal, price_face
@@ -25,7 +23,6 @@ ROW, VERTEX, VISITS, TIES, SKIP = range(5)  # and of `Walk.counts`
 RETRY = 8  # where the level seems to cost nothing, its LP is solved at one vertex in so many
 
 
-@dataclass(frozen=True, eq=False)
 class Walk(Bundle):
     """The data of a sandwich search.
 

@@ -5,7 +5,6 @@ is kept, so a pivot reads k rows and k columns of A, however many there are. Eve
 the inverse only proposes corrections, and an error in it cannot reach an answer unseen.
 """
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -25,7 +24,6 @@ SIZE, AGE, WEAR, DRIFT, PRIMAL_LEAD = range(5)
 WORN_OUT = 2**40  # makes the next solve start with a refactorisation
 
 
-@dataclass(frozen=True, eq=False)
 class Half(Bundle):
     """The system for values, or its transpose for prices.
 
@@ -41,7 +39,6 @@ class Half(Bundle):
     part: Array  # room for k numbers
 
 
-@dataclass(frozen=True, eq=False)
 class Basis(Bundle):
     """The vectors are padded, and in the order of z."""
 

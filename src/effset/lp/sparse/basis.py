@@ -3,7 +3,6 @@
 The constraints are (A, −I) z = 0, so rows and variables are treated alike.
 """
 
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -27,7 +26,6 @@ CORRECTIONS = 3
 LOOP = 12  # starting a loop costs as much as so many entries
 
 
-@dataclass(frozen=True, eq=False)
 class SparseBasis(Bundle):
     """Vectors are padded. The first group is in the order of z, and the second in that of the factors' slots."""
 

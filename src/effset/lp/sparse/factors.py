@@ -5,7 +5,6 @@ variable and opens a new last one, so no stored entry ever moves: a retired slot
 zeros, which silence whatever still points to it.
 """
 
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -22,7 +21,6 @@ UPDATES, FIRST_LOWER, FIRST_UPPER, OVERHEAD = range(4)  # the entries of `Factor
 REFACTORING = 16  # a factorisation costs about as much as reading its entries this many times in each solve of a pivot
 
 
-@dataclass(frozen=True, eq=False)
 class Factors(Bundle):
     """B = L R⁻¹ U, where R has one row for each update. L and U are kept by columns and by rows.
 

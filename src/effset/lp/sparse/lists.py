@@ -1,6 +1,5 @@
 """Compressed rows or columns, and sparse vectors. Indices are unsigned, which spares Numba a test at each use."""
 
-from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -15,7 +14,6 @@ Unsigned = NDArray[np.uint32]
 signed: Any = np.int64  # for an index that may meet −1: Numba would make a float of the two
 
 
-@dataclass(frozen=True, eq=False)
 class Lists(Bundle):
     """List k has the entries from `starts[k]` up to `starts[k + 1]`."""
 

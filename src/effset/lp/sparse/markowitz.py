@@ -4,7 +4,6 @@ Nothing is deleted from the active matrix. When a column's turn comes, its entri
 of U, and the others its part of L. A basis of a real model is mostly triangular, so most pivots only lower counts.
 """
 
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -23,7 +22,6 @@ THRESHOLD = 0.1  # a pivot that changes other entries is at least this share of 
 CANDIDATES = 3  # columns in which a pivot is sought
 
 
-@dataclass(frozen=True, eq=False)
 class Active(Bundle):
     """The matrix under elimination. Rows and columns share `index`; one that outgrows its room moves up."""
 
