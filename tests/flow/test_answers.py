@@ -9,8 +9,8 @@ import effset
 from effset import Network, min_maximal_flow
 from effset.flow import tree
 from effset.flow.generate import layered_network
-from effset.flow.incumbent import Incumbent
 from effset.flow.network import as_problem
+from effset.flow.search import Search
 
 ROOT = Path(__file__).parents[2]
 highs_flow = runpy.run_path(str(ROOT / "benchmarks" / "flows.py"))["highs_flow"]
@@ -96,7 +96,7 @@ def test_the_search_needs_no_luck(seed, monkeypatch):
     """Without annealing, a bound that is too high cuts off the optimum before it is found."""
     network = layered_network(5, 4, seed) if seed % 2 else random_network(seed, 20, 90, CAPACITIES["float"])
     expected = pytest.approx(highs_flow(network).value, abs=1e-4)
-    monkeypatch.setattr(Incumbent, "anneal", lambda *_: None)
+    monkeypatch.setattr(Search, "anneal", lambda *_: None)
     assert solved(network).value == expected
     monkeypatch.setattr(tree, "MEMORY", 0)  # depth first
     assert solved(network).value == expected

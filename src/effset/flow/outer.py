@@ -12,17 +12,17 @@ is offered as an incumbent.
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
 
-from effset.flow.graph import joined
-from effset.flow.incumbent import Incumbent
+from effset.flow.graph import Graph, joined
 from effset.flow.network import SINK, SOURCE
+from effset.flow.search import Search
 from effset.geometry.polyhedron import FLOOR_SHARE
 from effset.lp.gate import LP, OPTIMAL
 from effset.model.arrays import Array, Mask
+from effset.model.clock import Clock
 from effset.model.errors import UnsupportedError
 from effset.model.status import Status, Stop
 from effset.model.tolerances import FEASIBLE, TIGHT
@@ -31,20 +31,17 @@ from effset.survey.outer import Outer
 MOST_ARCS = 200  # each is a dimension of the polytope
 
 
-def approximate(incumbent: Incumbent, allowance: Callable[[int], int], report: Callable[[int], None]) -> None:
-    """Cut until the bound, which goes to `report`, is within the allowance of the incumbent."""
-    bounds, clock = _LowerBounds(incumbent), incumbent.clock
+def approximate(search: Search) -> None:
+    bounds, clock = _LowerBounds(search.graph, search.clock), search.clock
     count = len(bounds.arcs)
     simplex = np.column_stack([np.eye(count + 1, count) * count, np.ones(count + 1)])
     polytope = Outer(simplex, np.eye(count + 1)[-1], clock)
     while True:
         number, negated = polytope.highest(lambda vertex: -bounds.gamma(vertex[:-1])[0])
         shares = polytope.vertex(number)[:-1]
-        incumbent.offer(bounds.gamma(shares)[1])
-        report(bound := math.ceil(bounds.unit * (-negated - FEASIBLE * len(bounds.capacities))))
-        if incumbent.value - bound <= allowance(incumbent.value):
-            return
-        if not polytope.cut(bounds.violated(shares), FLOOR_SHARE):
+        search.offer(bounds.gamma(shares)[1])
+        search.tighten(bound := math.ceil(bounds.unit * (-negated - FEASIBLE * len(bounds.capacities))))
+        if bound > search.cutoff or not polytope.cut(bounds.violated(shares), FLOOR_SHARE):
             return
         clock.counts["iterations"] += 1
 
@@ -56,9 +53,8 @@ class _LowerBounds:
     its shortfall, which is at most 0.
     """
 
-    def __init__(self, incumbent: Incumbent) -> None:
-        graph = self.graph = incumbent.graph
-        self.arcs = np.flatnonzero((graph.tails != SOURCE) & (graph.heads != SINK))
+    def __init__(self, graph: Graph, clock: Clock) -> None:
+        self.graph, self.arcs = graph, np.flatnonzero((graph.tails != SOURCE) & (graph.heads != SINK))
         if len(self.arcs) > MOST_ARCS:
             raise UnsupportedError(
                 f"the method 'outer' takes up to {MOST_ARCS} arcs between inner nodes, and the network has "
@@ -68,7 +64,7 @@ class _LowerBounds:
         self.capacities, self.signs, zeros = graph.capacities / self.unit, graph.signs(), np.zeros(graph.size)
         matrix = sparse.hstack([(nodes[joined(graph.tails)] - nodes[joined(graph.heads)]).T, -nodes], format="csr")
         lower, upper = np.r_[0 * self.capacities, zeros - np.inf, zeros], np.r_[self.capacities, zeros, zeros + np.inf]
-        self.lp = LP(matrix, lower, upper, incumbent.clock)
+        self.lp = LP(matrix, lower, upper, clock)
 
     def gamma(self, shares: Array) -> tuple[float, Mask]:
         """Return γ, and the nodes on the source's side of a cut that attains it."""

@@ -1,13 +1,14 @@
 """A maximal flow by filling cycles, and the value of a maximum flow by Goldberg and Tarjan's push and relabel.
 
 Every result needs both, also after a time limit. On large networks they take a small part of the simplex method's time.
+SciPy's maximum flow holds only 32 bits, and by scaling in several rounds it takes fifty times as long there.
 """
 
 import numpy as np
 
 from effset.flow.graph import Graph, joined
 from effset.flow.network import SINK, SOURCE
-from effset.jit import kernel
+from effset.jit import lean_kernel
 from effset.model.arrays import Indices
 
 ABSENT = -1
@@ -17,7 +18,8 @@ def filled(graph: Graph, flow: Indices) -> Indices:
     """Raise a flow until it is maximal."""
     order, first = _by_tail(graph.size, joined(graph.tails))
     room, raised = (graph.capacities - flow)[order], graph.capacities.copy()
-    _fill_cycles(first, joined(graph.heads)[order], room)
+    path, place = np.full((2, graph.size), ABSENT)
+    _fill_cycles(first, joined(graph.heads)[order], room, first.copy(), path, place)
     raised[order] -= room
     return raised
 
@@ -29,7 +31,8 @@ def greatest_value(graph: Graph) -> int:
     heads, room = np.r_[graph.heads, graph.tails][order], np.r_[graph.capacities, np.zeros(count, np.int64)][order]
     twins, excess = np.roll(np.argsort(order), count)[order], np.zeros(graph.size, dtype=np.int64)
     excess[SOURCE] = graph.capacities[graph.tails == SOURCE].sum()
-    while _push(first, heads, twins, room, excess):
+    work = np.empty((4, graph.size), dtype=np.int64)
+    while _push(first, heads, twins, room, excess, work):
         pass
     return int(excess[SINK])
 
@@ -39,12 +42,12 @@ def _by_tail(size: int, tails: Indices) -> tuple[Indices, Indices]:
     return np.argsort(tails, kind="stable"), np.r_[0, np.cumsum(np.bincount(tails, minlength=size))]
 
 
-@kernel
-def _fill_cycles(first: Indices, heads: Indices, room: Indices) -> None:
-    """Search depth first, and use up the room on each cycle that is met."""
-    cursor, path, place = first.copy(), first.copy(), first.copy()  # a node leaves the path by the arc at its cursor
-    for node in range(len(place)):
-        place[node] = ABSENT
+@lean_kernel
+def _fill_cycles(first: Indices, heads: Indices, room: Indices, cursor: Indices, path: Indices, place: Indices) -> None:
+    """Search depth first, and use up the room on each cycle that is met.
+
+    A node has its `place` on the `path`, and leaves it by the arc at its `cursor`.
+    """
     for root in range(len(first) - 1):
         depth, path[0], place[root] = 0, root, 0
         while depth >= 0:
@@ -69,16 +72,16 @@ def _fill_cycles(first: Indices, heads: Indices, room: Indices) -> None:
                 depth = narrowest
 
 
-@kernel
-def _push(first: Indices, heads: Indices, twins: Indices, room: Indices, excess: Indices) -> bool:
+@lean_kernel
+def _push(first: Indices, heads: Indices, twins: Indices, room: Indices, excess: Indices, work: Indices) -> bool:
     """Set each height to the distance from the sink, and push excess downhill until the heights are stale.
 
     Return False if no excess can reach the sink any more. `twins` pairs each arc with its reverse.
     """
     size = len(excess)
-    height, order, queue, cursor = first.copy(), first.copy(), first.copy(), first.copy()
+    height, order, queue, cursor = work[0], work[1], work[2], work[3]
     for node in range(size):
-        height[node] = size
+        height[node], cursor[node] = size, first[node]
     height[SINK], order[0], done, count = 0, SINK, 0, 1
     while done < count:
         node, done = order[done], done + 1

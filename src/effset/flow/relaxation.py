@@ -110,6 +110,11 @@ def _table(items: int, fields: int) -> Table:
 
 
 @lean_kernel
+def _add(fields: Table, item: int, field: int, amount: Table) -> None:
+    store(fields, (item, field, 0), load(fields, (item, field, 0)) + amount)
+
+
+@lean_kernel
 def _advance(fields: Table, item: int, field: int, anchor: int, target: Table, mix: tuple[float, float, float]) -> None:
     """Replace a field by a mixture of its plain next value, its present value and its anchor."""
     mixed = mix[0] * target + mix[1] * load(fields, (item, field, 0)) + mix[2] * load(fields, (item, field + anchor, 0))
@@ -152,11 +157,9 @@ def _iterate(
             u, v, capacity, fillable = tails[arc], heads[arc], arc_data[arc, 0], arc_data[arc, 1]
             near_u, near_v = load(nodes, (u, NEAR_PRICE, 0)), load(nodes, (v, NEAR_PRICE, 0))
             far_u, far_v = load(nodes, (u, FAR_PRICE, 0)), load(nodes, (v, FAR_PRICE, 0))
-            near_row, back_row, far_row = (
-                load(arcs, (arc, NEAR_ROW, 0)),
-                load(arcs, (arc, BACK_ROW, 0)),
-                load(arcs, (arc, FAR_ROW, 0)),
-            )
+            near_row = load(arcs, (arc, NEAR_ROW, 0))
+            back_row = load(arcs, (arc, BACK_ROW, 0))
+            far_row = load(arcs, (arc, FAR_ROW, 0))
             ahead_cost = near_u - far_v + near_row - back_row + far_row + 1
             ahead = _descend(arcs, arc, AHEAD, primal * (fillable / 5) * ahead_cost, mix)
             near = _descend(arcs, arc, NEAR, primal * (1 / 3) * (near_u - near_v + near_row), mix)
@@ -170,10 +173,10 @@ def _iterate(
             _advance(arcs, arc, BACK_ROW, ARC_FIELDS, back_row, mix)
             _advance(arcs, arc, FAR_ROW, ARC_FIELDS, far_row, mix)
             _pull(nodes, arcs, arc, u, v, capacity)
-            store(nodes, (u, NEAR_EXCESS, 0), load(nodes, (u, NEAR_EXCESS, 0)) + capacity * (near + ahead))
-            store(nodes, (u, FAR_EXCESS, 0), load(nodes, (u, FAR_EXCESS, 0)) + capacity * (far + back))
-            store(nodes, (v, NEAR_EXCESS, 0), load(nodes, (v, NEAR_EXCESS, 0)) - capacity * (near + back))
-            store(nodes, (v, FAR_EXCESS, 0), load(nodes, (v, FAR_EXCESS, 0)) - capacity * (far + ahead))
+            _add(nodes, u, NEAR_EXCESS, capacity * (near + ahead))
+            _add(nodes, u, FAR_EXCESS, capacity * (far + back))
+            _add(nodes, v, NEAR_EXCESS, -capacity * (near + back))
+            _add(nodes, v, FAR_EXCESS, -capacity * (far + ahead))
         for node in range(2, len(nodes)):
             for price, excess in ((NEAR_PRICE, NEAR_EXCESS), (FAR_PRICE, FAR_EXCESS)):
                 moved = load(nodes, (node, price, 0)) + dual * (1 / 2) * scales[node] * load(nodes, (node, excess, 0))
@@ -193,8 +196,8 @@ def _descend(arcs: Table, arc: int, field: int, step: Table, mix: tuple[float, f
 def _pull(nodes: Table, arcs: Table, arc: int, tail: int, head: int, capacity: float) -> None:
     """Add an arc's part to the derivatives of the Lagrangian by the sides of its ends."""
     back_row = load(arcs, (arc, BACK_ROW, 0))
-    store(nodes, (tail, PULL, 0), load(nodes, (tail, PULL, 0)) + capacity * (back_row - load(arcs, (arc, NEAR_ROW, 0))))
-    store(nodes, (head, PULL, 0), load(nodes, (head, PULL, 0)) + capacity * (load(arcs, (arc, FAR_ROW, 0)) - back_row))
+    _add(nodes, tail, PULL, capacity * (back_row - load(arcs, (arc, NEAR_ROW, 0))))
+    _add(nodes, head, PULL, capacity * (load(arcs, (arc, FAR_ROW, 0)) - back_row))
 
 
 @lean_kernel

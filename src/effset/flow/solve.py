@@ -10,14 +10,15 @@ The search therefore chooses a side for each node. Cycles need no constraints: t
 
 import functools
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 import numpy as np
 
 from effset.flow.branching import narrow
 from effset.flow.graph import Graph, components
-from effset.flow.incumbent import Incumbent
 from effset.flow.network import SINK, SOURCE, Network
 from effset.flow.paths import filled, greatest_value
+from effset.flow.search import Search
 from effset.flow.tree import Tree
 from effset.flow.units import Scale, whole_graph
 from effset.jit import prepare
@@ -27,7 +28,7 @@ from effset.model.errors import InputError
 from effset.model.frames import Frame, Tabular, labelled
 from effset.model.results import Stats
 from effset.model.status import Status, Stop, explain
-from effset.model.tolerances import DEFAULT_GAP, FEASIBLE
+from effset.model.tolerances import DEFAULT_GAP
 
 KERNEL_MODULES = ("flow.paths", "flow.circulation", "flow.relaxation", "flow.branching", "flow.solve")
 NOTICE = "effset is compiling its kernels for flows. This happens once and takes a few seconds."
@@ -112,69 +113,45 @@ def min_maximal_flow(
         prepare()
     clock = Clock(time_limit)
     with clock.catching_interrupts():
-        return _Search(network, float(gap), clock, progress).run(method)
+        return _solve(network, method, float(gap), clock, progress)
 
 
-class _Search:
-    def __init__(self, network: Network, gap: float, clock: Clock, progress: ProgressCallback | None) -> None:
-        self.gap = max(gap, FEASIBLE)  # rounding the capacities may cost this much even when a gap of 0 is asked for
-        self.clock, self.progress = clock, progress
-        self.capacities = np.array([arc[2] for arc in network.arcs], dtype=float)
-        self.graph, self.scale = whole_graph(network)
-        self.core, self.core_arcs = self.graph.core()
-        self.small = min(1.0, self.scale(int(self.core.capacities.max(initial=0))))  # tiny units earn no easy proof
-        self.clock.counts["nodes"] = 0
-        self.max_flow = greatest_value(self.core)
-        self.bound = max(-greatest_value(self.core.reversed()), _surplus_bound(self.core))
-        self.incumbent = Incumbent(self.core, clock)
-
-    def run(self, method: str) -> FlowResult:
-        status, reason = Status.NUMERICAL_ERROR, "the capacities have too many digits to close the gap"  # unless it is
-        try:
-            self._report(self.bound)
-            if self.bound < self.incumbent.value and method == "outer":
-                from effset.flow.outer import approximate
-
-                approximate(self.incumbent, self._allowance, self._report)
-            elif self.bound < self.incumbent.value:
-                Tree(self.incumbent, self.bound, self._allowance).run(self._report)
-        except (Stop, MemoryError) as error:
-            status, reason = Stop.of(error).status, Stop.of(error).reason
-        flow = np.zeros_like(self.graph.capacities)
-        flow[self.core_arcs] = self.incumbent.flow
-        flow = filled(self.graph, flow)
-        whole = self.graph.value(flow)
-        value, bound = self.scale(whole), self._user_bound()
-        if not (_is_maximal(self.graph, flow) and self.bound <= whole <= self.incumbent.value):
-            status, reason = Status.NUMERICAL_ERROR, "the flow that was found failed the last check"
-        elif value - bound <= self.gap * max(self.small, abs(value)):
-            status, reason = Status.OPTIMAL, ""
-        if self.progress:
-            self.progress(Progress(self.clock.elapsed, value, bound))
-        amounts = _amounts(self.graph, flow, self.scale, self.capacities)
-        blocking = _blocking(self.graph, flow, self.capacities)
-        stats, message = self.clock.stats(), explain(status, reason)
-        return FlowResult(status, value, bound, amounts, self.scale(self.max_flow), blocking, stats, message)
-
-    def _allowance(self, value: int) -> int:
-        """Return a gap in whole units that stays acceptable however far the incumbent falls from `value`."""
-        share = self.gap / (1 + self.gap)
-        room = share * max(self.small, abs(self.scale(value))) - self.scale.error
-        return max(0, int(0.99 * room / float(self.scale.unit)))
-
-    def _user_bound(self) -> float:
-        return max(self.scale(self.bound) - self.scale.error, self.scale.floor)
-
-    def _report(self, bound: int) -> None:
-        self.bound = max(self.bound, bound)
-        if self.progress and self.clock.report_due():
-            self.progress(Progress(self.clock.elapsed, self.scale(self.incumbent.value), self._user_bound()))
+def _solve(network: Network, method: str, gap: float, clock: Clock, progress: ProgressCallback | None) -> FlowResult:
+    """Search the core in whole units, fill the cycles of the whole network, check that flow, and map it back."""
+    graph, scale = whole_graph(network)
+    core, core_arcs = graph.core()
+    search, max_flow = Search(core, scale, gap, clock, progress), scale(greatest_value(core))
+    stop = _run(search, method)
+    flow = np.zeros_like(graph.capacities)
+    flow[core_arcs] = search.flow
+    flow = filled(graph, flow)
+    value, bound = scale(graph.value(flow)), search.user_bound
+    if not (_is_maximal(graph, flow) and search.bound <= graph.value(flow) <= search.value):
+        stop = Stop(Status.NUMERICAL_ERROR, "the flow that was found failed the last check")
+    elif value - bound <= search.margin(value):
+        stop = Stop(Status.OPTIMAL)
+    if progress:
+        progress(Progress(clock.elapsed, value, bound))
+    capacities = np.array([arc[2] for arc in network.arcs], dtype=float)
+    amounts, blocking = _amounts(graph, flow, scale, capacities), _blocking(graph, flow, capacities)
+    message = explain(stop.status, stop.reason)
+    return FlowResult(stop.status, value, bound, amounts, max_flow, blocking, clock.stats(), message)
 
 
-def _surplus_bound(graph: Graph) -> int:
-    """Bound every cut by letting all arcs that lead back over it be full. This is 0 for two-way networks."""
-    surplus = graph.net_outflow(graph.capacities)
-    return int(surplus[SOURCE] + np.minimum(surplus[2:], 0).sum())
+def _run(search: Search, method: str) -> Stop:
+    """Run a method, and return the reason for any gap that it leaves open."""
+    search.clock.counts["nodes"] = 0
+    try:
+        search.report()
+        if search.bound < search.value and method == "outer":
+            from effset.flow.outer import approximate
+
+            approximate(search)
+        elif search.bound < search.value:
+            Tree(search).run()
+    except (Stop, MemoryError) as error:
+        return Stop.of(error)
+    return Stop(Status.NUMERICAL_ERROR, "the capacities have too many digits to close the gap")
 
 
 def _is_maximal(graph: Graph, flow: Indices) -> bool:
@@ -208,8 +185,7 @@ def prepare_kernels() -> None:
 @functools.cache
 def warm_up() -> None:
     graph = Graph(3, np.array([SOURCE, 2]), np.array([2, SINK]), np.array([1, 1]))
-    greatest_value(graph)
-    incumbent = Incumbent(graph, Clock())
-    incumbent.anneal(np.array([1, 0, 0]), lambda: None)
-    Tree(incumbent, 0, lambda _: 0).run(lambda _: None)
+    search = Search(graph, Scale(Fraction(1)), 0.0, Clock(), None)
+    search.anneal(np.array([1, 0, 0]))
+    Tree(search).run()
     narrow(np.zeros(3, dtype=np.int8), np.zeros(3), 0.0, graph.tails, graph.heads, graph.capacities > 0)

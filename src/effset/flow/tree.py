@@ -9,18 +9,18 @@ import bisect
 import heapq
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 
 from effset.flow.branching import Gains, narrow
 from effset.flow.exact import ExactRelaxation
 from effset.flow.graph import FREE
-from effset.flow.incumbent import Incumbent
 from effset.flow.presolve import tightened
 from effset.flow.relaxation import BATCH, Relaxation
+from effset.flow.search import Search
 
 MEMORY = 2**28  # bytes of open subproblems, beyond which the search goes depth first
 ROOT_ROUNDS = 5
@@ -52,24 +52,22 @@ class Subproblem:
 
 
 class Tree:
-    """Proves the incumbent optimal. `allowance` gives the gap that is accepted at a value; all are in whole units."""
-
-    def __init__(self, incumbent: Incumbent, floor: int, allowance: Callable[[int], int]) -> None:
-        self.incumbent, self.allowance, self.clock = incumbent, cache(allowance), incumbent.clock
-        self.relaxation = Relaxation(*tightened(incumbent.graph, self.clock))
+    def __init__(self, search: Search) -> None:
+        self.search, self.clock = search, search.clock
+        self.relaxation = Relaxation(*tightened(search.graph, self.clock))
         self.gains = Gains(self.relaxation.weights)
         self.open: list[tuple[float, int, Subproblem]] = []  # a heap: least bound first
         self.stack: list[Subproblem] = []  # takes the overflow, and is emptied first
-        self._floor, self._closed = floor, math.inf
+        self._closed = math.inf  # the least bound of what has been cut off
         self._room = MEMORY // (4 * self.relaxation.length)
-        self._patience = self._least_patience = PATIENCE * len(incumbent.graph.tails)
+        self._patience = self._least_patience = PATIENCE * len(search.graph.tails)
         self._serial = itertools.count()
 
-    def run(self, report: Callable[[int], None]) -> None:
-        """Search until nothing is open, calling `report` with a proved bound after each batch."""
-        self._start(report)
+    def run(self) -> None:
+        """Search until nothing is open."""
+        self._start()
         for count in itertools.count():
-            report(self._bound())
+            self.search.tighten(self._bound())
             if not (self.open or self.stack):
                 return
             self.clock.check()
@@ -77,28 +75,28 @@ class Tree:
                 self._evaluate(batch)
                 best = min((child for child, _ in batch), key=lambda child: child.reached)
                 cut = self._rounded(best.point, best.sides)
-                self.incumbent.offer(cut)
+                self.search.offer(cut)
                 for child, _ in reversed(batch):
                     self._keep(child)
                 if count % ANNEAL_EVERY == FIRST_ANNEAL:
-                    self.incumbent.anneal(cut, lambda: report(self._bound()))
+                    self.search.tighten(self._bound())
+                    self.search.anneal(cut)
                 self._review(best)
 
     def _bound(self) -> int:
         waiting = [entry[0] for entry in self.open[:1]] + [subproblem.bound for subproblem in self.stack]
-        return max(self._floor, math.ceil(min([self._closed, self.incumbent.value, *waiting])))
+        return math.ceil(min([self._closed, self.search.value, *waiting]))
 
-    def _start(self, report: Callable[[int], None]) -> None:
-        sides = self.incumbent.graph.evident_sides().astype(np.int8)[None]
+    def _start(self) -> None:
+        sides = self.search.graph.evident_sides().astype(np.int8)[None]
         points = np.zeros((1, self.relaxation.length), dtype=np.float32)
         for _ in range(ROOT_ROUNDS):
             self.clock.check()
             self.relaxation.improve(points, sides)
             reached = self.relaxation.certify(points[0], sides[0]).bound
-            self._floor = max(self._floor, math.ceil(reached))
-            report(self._floor)
-        self.incumbent.offer(self._rounded(points[0], sides[0]))
-        self._keep(Subproblem(sides[0], points[0], self._floor, reached))
+            self.search.tighten(math.ceil(reached))
+        self.search.offer(self._rounded(points[0], sides[0]))
+        self._keep(Subproblem(sides[0], points[0], self.search.bound, reached))
 
     def _next_batch(self) -> list[tuple[Subproblem, int]]:
         """Branch until the batch is full. Each child comes with the node that it fixes."""
@@ -111,7 +109,7 @@ class Tree:
             if self._closes(parent):
                 continue
             degrees = self.relaxation.degrees(parent.point)
-            node = self.gains.choose(rates, parent.sides, degrees, self._cutoff() - parent.reached)
+            node = self.gains.choose(rates, parent.sides, degrees, self.search.cutoff - parent.reached)
             for side in (0, 1):
                 child = Subproblem(parent.sides.copy(), parent.point, parent.bound, parent.reached, parent)
                 child.sides[node] = side
@@ -122,7 +120,7 @@ class Tree:
         return batch
 
     def _evaluate(self, batch: list[tuple[Subproblem, int]]) -> None:
-        graph, points = self.incumbent.graph, np.array([child.point for child, _ in batch])
+        graph, points = self.search.graph, np.array([child.point for child, _ in batch])
         self.relaxation.improve(points, np.array([child.sides for child, _ in batch]))
         for (child, node), point in zip(batch, points, strict=True):
             (reached, slopes), side = self.relaxation.certify(point, child.sides), child.sides[node]
@@ -130,7 +128,7 @@ class Tree:
             self.gains.learn(node, side, push, reached - child.reached)
             child.point, child.reached, child.bound = point.copy(), reached, max(child.bound, reached)
             if not self._beaten(child):
-                gap, fillable = self._cutoff() - reached, self.relaxation.fillable
+                gap, fillable = self.search.cutoff - reached, self.relaxation.fillable
                 rise = narrow(child.sides, slopes, gap, graph.tails, graph.heads, fillable)
                 self._closed = min(self._closed, reached + rise)
         self.clock.counts["nodes"] += len(batch)
@@ -150,7 +148,7 @@ class Tree:
     def _exact_closes(self, subproblem: Subproblem) -> bool:
         if not self._beaten(subproblem) and (point := self._exact.solve(subproblem.sides)) is not None:
             subproblem.bound = max(subproblem.bound, self.relaxation.certify(point, subproblem.sides).bound)
-            self.incumbent.offer(self._rounded(point, subproblem.sides))
+            self.search.offer(self._rounded(point, subproblem.sides))
         if self._beaten(subproblem):
             return True
         for member in subproblem.lineage():
@@ -161,12 +159,8 @@ class Tree:
     def _exact(self) -> ExactRelaxation:
         return ExactRelaxation(self.relaxation, self.clock)
 
-    def _cutoff(self) -> int:
-        """Return the greatest value that is still worth finding."""
-        return self.incumbent.value - self.allowance(self.incumbent.value) - 1
-
     def _beaten(self, subproblem: Subproblem) -> bool:
-        return subproblem.bound > self._cutoff()
+        return subproblem.bound > self.search.cutoff
 
     def _closes(self, subproblem: Subproblem) -> bool:
         if self._beaten(subproblem):
@@ -174,7 +168,7 @@ class Tree:
         elif FREE in subproblem.sides:
             return False
         else:
-            self.incumbent.offer(subproblem.sides)
+            self.search.offer(subproblem.sides)
         return True
 
     def _keep(self, subproblem: Subproblem) -> None:
