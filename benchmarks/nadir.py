@@ -11,7 +11,7 @@ import numpy as np
 from common import file_case, hardware, measure, memory, parser_for, table
 
 import effset
-from effset.cli.options import size_in_bytes
+from effset.cli.inputs import size_in_bytes
 from effset.compare.cases import Question
 from effset.compare.records import Run
 from effset.compare.solvers import Outcome, Solver, named

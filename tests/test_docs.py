@@ -16,7 +16,8 @@ import pytest
 import typer
 
 import effset
-from effset.cli import app, main
+from effset.cli import main
+from effset.cli.parser import app
 
 ROOT = Path(__file__).parent.parent
 PAGES = [

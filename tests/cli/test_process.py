@@ -21,7 +21,10 @@ def test_help_loads_nothing_heavy():
     done = subprocess.run([sys.executable, "-X", "importtime", *COMMAND[1:], "--help"], capture_output=True, text=True)
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in loaded
-    assert not loaded & {"numpy", "scipy", "numba", "highspy", "plotly", "rich.console"}
+    assert not loaded & {"numpy", "scipy", "numba", "highspy", "plotly", "rich.console", "logging", "hashlib"}
+    assert {name for name in loaded if name.startswith("effset.cli.")} == {
+        f"effset.cli.{name}" for name in ("arguments", "parser", "process")
+    }
     assert (done.returncode, "nadir" in done.stdout) == (0, True)
 
 

@@ -1,18 +1,20 @@
-"""Reading what the command line names: the model, objectives and points."""
+"""Reading what the command line names: the model, objectives, points and sizes."""
 
+import math
 import os
 import re
+import warnings
 from pathlib import Path
 
 import effset
-from effset.cli.process import telling_warnings
+from effset.cli.arguments import Reading
+from effset.cli.process import nothing_to_lose, tell
 from effset.formats.values import read_values
 from effset.model.arrays import Array
 from effset.model.errors import FileError, InputError
 from effset.model.expression import as_linear, as_point
-from effset.model.objectives import Distance, Space
+from effset.model.objectives import Distance
 from effset.report.cells import unguarded
-from effset.store.records import Question
 
 Point = dict[str, float] | list[float]
 
@@ -25,36 +27,33 @@ _POINT_FORMS = "a point is a CSV file, name=value,name=value or numbers separate
 class Reader:
     """Reads a model and what refers to it. `files` lists all that were read, so that none is overwritten."""
 
-    def __init__(
-        self, model: Path, criteria: list[str] | None, relax: bool, format: str | None, encoding: str | None
-    ) -> None:
-        chosen = _senses(criteria) if criteria else None
-        with telling_warnings():
-            self.problem = effset.read(model, criteria=chosen, relax=relax, format=format, encoding=encoding)
-        self.encoding = encoding
-        self.files = [model]
+    def __init__(self, model: Path, args: Reading) -> None:
+        self.encoding, self.files = args.encoding, [model]
+        criteria = _senses(args.criteria) if args.criteria else None
+        with nothing_to_lose(), warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            self.problem = effset.read(
+                model, criteria=criteria, relax=args.relax, format=args.format, encoding=args.encoding
+            )
+        for warning in caught:  # as one line, without the place in the source
+            tell(f"warning: {warning.message}")
 
-    def question(
-        self, verb: str, text: str, *, norm: str | None, weights: str | None, space: str | None, weak: bool, gap: float
-    ) -> tuple[Question, str]:
-        """Return what `--VERB TEXT` asks, and the same in words."""
-        sense, extreme = ("max", "greatest") if verb in ("maximize", "farthest") else ("min", "least")
-        objective: Distance | str | dict[str, float]
+    def goal(
+        self, verb: str, text: str, norm: str | None, weights: str | None, space: str | None
+    ) -> tuple[Distance | str | dict[str, float], str]:
+        """Return the objective of `--VERB TEXT`, and the same in words."""
         if verb in ("nearest", "farthest"):
-            objective = self._distance(text, float(norm or 2), weights, space)
-            kind = f"{'weighted ' if weights else ''}{objective.norm:g}-norm of the {objective.space}"
-            what = f"distance from {text.removeprefix('@')} ({kind})"
-        elif (norm, weights, space) != (None, None, None):
+            distance = self._distance(text, float(norm or 2), weights, space)
+            kind = f"{'weighted ' if weights else ''}{distance.norm:g}-norm of the {distance.space}"
+            return distance, f"distance from {text.removeprefix('@')} ({kind})"
+        if (norm, weights, space) != (None, None, None):
             raise InputError(f"--norm, --weights and --space go with --nearest or --farthest, not with --{verb}")
-        else:
-            objective = self._objective(text)
-            what = f"value of {'the objective in ' + text[1:] if text.startswith('@') else text.strip()}"
-        return Question("solve", sense, objective, weak, gap), f"the {extreme} {what}"
+        return self.linear(text), f"value of {'the objective in ' + text[1:] if text.startswith('@') else text.strip()}"
 
     def plan(self, text: str) -> Array:
         return as_point(self._point(text), self.problem.variable_names, "the plan", "variable")
 
-    def _objective(self, text: str) -> str | dict[str, float]:
+    def linear(self, text: str) -> str | dict[str, float]:
         objective = self._table(text[1:]) if text.startswith("@") else text
         try:
             as_linear(self.problem, objective)
@@ -65,25 +64,19 @@ class Reader:
 
     def _distance(self, text: str, norm: float, weights: str | None, space: str | None) -> Distance:
         target, factors = self._point(text), None if weights is None else self._point(weights)
-        if isinstance(target, dict) and space is None:
-            known = self.problem.criterion_names + self.problem.variable_names
-            as_point(target, known, "the point", "variable or a criterion", default=0.0)
-        where: Space = "outcomes" if (space or self._space_of(target)) == "outcomes" else "variables"
-        problem = self.problem
-        names, per = (
-            (problem.criterion_names, "criterion") if where == "outcomes" else (problem.variable_names, "variable")
-        )
+        variables, criteria = self.problem.variable_names, self.problem.criterion_names
+        if space is not None:
+            of_outcomes = space == "outcomes"
+        elif isinstance(target, dict):  # the space that fits the point better; in a tie, the variables
+            as_point(target, criteria + variables, "the point", "variable or a criterion", default=0.0)
+            of_outcomes = len(target.keys() & criteria) > len(target.keys() & variables)
+        else:
+            of_outcomes = len(criteria) == len(target) != len(variables)
+        names, per = (criteria, "criterion") if of_outcomes else (variables, "variable")
         as_point(target, names, "the point", per, default=0.0)
         if factors is not None:
             as_point(factors, names, "--weights", per, default=1.0)
-        return Distance(target, norm, factors, space=where)
-
-    def _space_of(self, point: Point) -> Space:
-        """Take the space that fits the point's names or length better; in a tie, the variables."""
-        variables, criteria = self.problem.variable_names, self.problem.criterion_names
-        if isinstance(point, dict):
-            return "outcomes" if len(point.keys() & criteria) > len(point.keys() & variables) else "variables"
-        return "outcomes" if len(criteria) == len(point) != len(variables) else "variables"
+        return Distance(target, norm, factors, space="outcomes" if of_outcomes else "variables")
 
     def _point(self, text: str) -> Point:
         if text.startswith("@"):
@@ -105,6 +98,14 @@ class Reader:
             raise FileError("values are read from CSV, not JSON; to save a plan as CSV, use --output plan.csv", name)
         values = read_values(self.files[-1], encoding=self.encoding)
         return unguarded(values, self.problem.variable_names + self.problem.criterion_names)
+
+
+def size_in_bytes(text: str) -> int:
+    """Read a size such as 500M or 2GiB. A bare number could be meant in any unit, so it is refused."""
+    found = re.fullmatch(r"\s*(\d{1,12}\.?\d*)\s*([KMGT])(?:i?B)?\s*", text, re.IGNORECASE | re.ASCII)
+    if not found or not float(found[1]):
+        raise InputError(f"{text!r} is not a size: give a positive number and a unit, as in 500M or 2G")
+    return math.ceil(float(found[1]) * 1024 ** (1 + "KMGT".index(found[2].upper())))
 
 
 def _senses(criteria: list[str]) -> dict[str, str]:

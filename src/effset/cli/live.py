@@ -1,5 +1,6 @@
-"""The line that shows a long search's incumbent, bound and gap on a terminal."""
+"""What the user sees while waiting: logs, and on a terminal a line with the incumbent, the bound and the gap."""
 
+import logging
 import sys
 import time
 from collections.abc import Iterator
@@ -9,7 +10,7 @@ from rich.console import Console, ConsoleOptions
 from rich.live import Live
 from rich.text import Text
 
-from effset.cli.process import telling_logs
+from effset.cli.process import nothing_to_lose, tell
 from effset.model.clock import Progress, ProgressCallback
 from effset.report.words import label, number, percent
 
@@ -42,13 +43,46 @@ class ProgressLine:
         return line
 
 
+class _Teller(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(record.getMessage())
+
+
+@contextmanager
+def _telling_logs(verbose: bool = False) -> Iterator[None]:
+    """Show warnings and the notice of the one-off compilation, and every step if `verbose`."""
+    library, compiler, handler = logging.getLogger("effset"), logging.getLogger("effset.jit"), _Teller()
+    levels = library.level, compiler.level
+    library.setLevel(logging.DEBUG if verbose else logging.WARNING)
+    compiler.setLevel(logging.INFO)
+    library.addHandler(handler)
+    try:
+        yield
+    finally:
+        library.removeHandler(handler)
+        library.setLevel(levels[0])
+        compiler.setLevel(levels[1])
+
+
 @contextmanager
 def watching(verbose: bool, task: str = "") -> Iterator[ProgressCallback | None]:
     """Show logs and progress while a search runs. Yield its progress callback, or None without a terminal."""
-    with telling_logs(verbose):
+    with _telling_logs(verbose):
         if verbose or sys.stderr is None or not sys.stderr.isatty():
             yield None
             return
         line = ProgressLine(task)
         with Live(line, console=Console(stderr=True), transient=True, redirect_stdout=False):
             yield line.update
+
+
+def compile_kernels(*, flows: bool = False) -> None:
+    with nothing_to_lose(), _telling_logs():
+        if flows:
+            from effset.flow.solve import prepare_kernels
+
+            prepare_kernels()
+        else:
+            from effset.jit import prepare
+
+            prepare()

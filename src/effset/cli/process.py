@@ -1,23 +1,14 @@
-"""The command as a process: standard streams, exit statuses, logging and Ctrl-C."""
+"""The command as a process: standard streams, exit statuses and Ctrl-C. It imports nothing heavy."""
 
-import logging
 import os
 import signal
 import sys
-import warnings
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, suppress
 
-from effset.model.clock import on_ctrl_c
 from effset.model.errors import FileError
-from effset.model.status import NO_OPTIMUM, Status
 from effset.report.words import printable
 
 PROVED, NOT_PROVED, BAD_INPUT, NO_ANSWER = range(4)
-
-
-def exit_status(status: Status) -> int:
-    return PROVED if status == Status.OPTIMAL else NO_ANSWER if status in NO_OPTIMUM else NOT_PROVED
 
 
 def emit(text: str) -> None:
@@ -37,49 +28,8 @@ def tell(message: str) -> None:
             print(printable(message), file=sys.stderr, flush=True)
 
 
-class _Teller(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        tell(record.getMessage())
-
-
-@contextmanager
-def telling_logs(verbose: bool = False) -> Iterator[None]:
-    """Show warnings and the notice of the one-off compilation, and every step if `verbose`."""
-    library, compiler, handler = logging.getLogger("effset"), logging.getLogger("effset.jit"), _Teller()
-    levels = library.level, compiler.level
-    library.setLevel(logging.DEBUG if verbose else logging.WARNING)
-    compiler.setLevel(logging.INFO)
-    library.addHandler(handler)
-    try:
-        yield
-    finally:
-        library.removeHandler(handler)
-        library.setLevel(levels[0])
-        compiler.setLevel(levels[1])
-
-
-@contextmanager
-def telling_warnings() -> Iterator[None]:
-    """Show Python's warnings as one line each, without the place in the source."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        yield
-    for warning in caught:
-        tell(f"warning: {warning.message}")
-
-
 def nothing_to_lose() -> AbstractContextManager[None]:
     """Let Ctrl-C end the process at once. Imports and the compiler would garble or swallow a KeyboardInterrupt."""
+    from effset.model.clock import on_ctrl_c  # which `--help` can do without
+
     return on_ctrl_c(signal.SIG_DFL)
-
-
-def compile_kernels(*, flows: bool = False) -> None:
-    with nothing_to_lose(), telling_logs():
-        if flows:
-            from effset.flow.solve import prepare_kernels
-
-            prepare_kernels()
-        else:
-            from effset.jit import prepare
-
-            prepare()

@@ -12,14 +12,14 @@ from effset.model.results import FrontResult, NadirResult, RangesResult, Result
 from effset.report.cells import guarded
 
 
-def plan(problem: Problem, x: Array) -> str:
-    return _csv(["name", "value"], zip(problem.variable_names, x.tolist(), strict=True))
+def plan(problem: Problem, x: Array | None) -> str | None:
+    return None if x is None else _csv(["name", "value"], zip(problem.variable_names, x.tolist(), strict=True))
 
 
 def sheet(problem: Problem, result: Result | NadirResult | RangesResult | FrontResult) -> str | None:
     """Return a result's main table, or None for a search that found no plan."""
     if isinstance(result, Result):
-        return None if result.x is None else plan(problem, result.x)
+        return plan(problem, result.x)
     if isinstance(result, NadirResult):
         return _columns(problem.criterion_names, result, "ideal", "nadir", "bound", "proved", "payoff_estimate")
     if isinstance(result, RangesResult):
