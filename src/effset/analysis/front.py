@@ -9,7 +9,6 @@ from effset.efficiency.locate import locate
 from effset.efficiency.payoff import best_for_criterion
 from effset.efficiency.region import Region
 from effset.engines.listing.outcomes import Listing
-from effset.engines.listing.walk import KEPT
 from effset.geometry.polyhedron import MEMORY_LIMIT
 from effset.jit import prepare
 from effset.model.arrays import Array, Mask
@@ -104,7 +103,7 @@ class _Facets:
             for _ in space.cuts(REPORT_SECONDS):
                 self._add(space.take_batch())
             if progress is not None:
-                found = self.count + space.walk.counts[KEPT]
+                found = self.count + space.walk.kept_count
                 progress(Progress(region.clock.elapsed, None, None, f"{found} vertices"))
 
     def select(self, exact: bool) -> tuple[Array, Array]:

@@ -7,7 +7,6 @@ from effset.driver.call import Call
 from effset.driver.options import FileName, Where, read_options
 from effset.driver.pipeline import overall, solve
 from effset.driver.tasks import Task
-from effset.efficiency.payoff import champion
 from effset.engines.listing.engine import ListingEngine
 from effset.engines.listing.outcomes import VERY_MANY
 from effset.goals.goal import LinearGoal
@@ -83,7 +82,7 @@ def _open(call: Call, ideal: Array, champions: Array) -> None:
         return
     is_auto, p = call.options.method.name == "auto", region.form.p
     for i, sign in enumerate(signs(problem)):
-        if (point := champion(region, i)) is None:
+        if (point := region.lexicographic_best(i)) is None:
             ideal[i] = sign * np.inf
             continue
         champions[i] = call.units.to_user(point.x)

@@ -25,13 +25,13 @@ class Faces(Bundle):
     rates: Array  # the reduced costs, in a row for each criterion
     shares: Array  # exactly 0 for a variable that surely ties
     start: Array  # the optimum that they belong to
-    blur: Array  # one number: the share up to which a variable may tie at these very weights, as far as they are known
     work: Array  # room for p + 2 rows of p numbers
+    blur: float = 0.0  # the share up to which a variable may tie at these very weights, as far as they are known
 
     @classmethod
     def of(cls, ties: Ties) -> Self:
         p, size = len(ties.weights), len(ties.lower)
-        return cls(ties, np.zeros((p, size)), np.zeros(size), np.zeros(size), np.zeros(1), np.zeros((p + 2, p)))
+        return cls(ties, np.zeros((p, size)), np.zeros(size), np.zeros(size), np.zeros((p + 2, p)))
 
 
 @lean_kernel
@@ -63,7 +63,7 @@ def price_face(lp: Program, faces: Faces, weights: Array) -> int:
     if outcome != OPTIMAL or largest(ties.prices) > FEASIBLE * scale:  # the solves have not kept to one basis
         return TROUBLE
     _find_shares(faces, 0.0, 0.0)
-    faces.blur[0] = min(FEASIBLE / 10 + 100 * _balance(faces), NEARLY)
+    faces.blur = min(FEASIBLE / 10 + 100 * _balance(faces), NEARLY)
     _find_shares(faces, min(FEASIBLE, CLEAR * least_weight(weights)), ROUNDING * scale)
     return OPTIMAL
 

@@ -7,8 +7,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from effset.efficiency.support import Support
-from effset.efficiency.ties import Ties
+from effset.efficiency.ties import Ties, maximize_in_turn
 from effset.lp.gate import INFEASIBLE, LP, OPTIMAL, UNBOUNDED
+from effset.lp.steps import run_kernel
 from effset.model.arrays import Array, Mask
 from effset.model.clock import Clock
 from effset.model.matrices import side_by_side, stacked
@@ -123,6 +124,18 @@ class Region:
     def best_for(self, weights: Array) -> Array | None:
         """Return a vertex that maximises the weighted sum, or None if that is unbounded."""
         return self.lp.x if require_feasible(self.lp.maximize(self.form.weighted(weights))) == OPTIMAL else None
+
+    def lexicographic_best(self, first: int) -> Efficient | None:
+        """Return the point that maximises one criterion and then the others in their order, or None if it is unbounded.
+
+        If a later criterion is unbounded there, any efficient point that is best for the first will do; and if the
+        model has none, the point is not efficient.
+        """
+        if run_kernel(maximize_in_turn, (self.lp,), self.ties, first) == OPTIMAL:
+            return Priced.by(self.ties, self.lp.x)
+        weights = np.eye(self.form.p)[first]
+        x = self.best_for(weights)
+        return None if x is None else self.project(x) or Efficient(x, weights)
 
     def optimal_sides(self, share: float = FEASIBLE) -> Mask:
         """After a solve of `lp`, mark the sides of its optimal face: those priced above this share of the cost."""

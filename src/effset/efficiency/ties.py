@@ -67,18 +67,17 @@ def make_efficient(lp: Program, ties: Ties, weights: Array, last: int) -> int:
 
 @lean_kernel
 def maximize_in_turn(lp: Program, ties: Ties, first: int) -> int:
-    """Maximise one criterion, and then the others in their order. Return how many stages had an optimum."""
-    p, done = len(ties.stage), 0
+    """Maximise one criterion, and then the others in their order. Return the outcome of the last stage."""
+    outcome = OPTIMAL
     clear(ties.weights)
     clear(ties.prices)
-    while done < p:
-        clear(ties.stage)
-        ties.stage[first if done == 0 else done - (done <= first)] = 1.0
-        if _next_stage(lp, ties) != OPTIMAL:
-            break
-        done += 1
+    for turn in range(len(ties.stage)):
+        if outcome == OPTIMAL:
+            clear(ties.stage)
+            ties.stage[first if turn == 0 else turn - (turn <= first)] = 1.0
+            outcome = _next_stage(lp, ties)
     release(lp, ties)
-    return done
+    return outcome
 
 
 @lean_kernel

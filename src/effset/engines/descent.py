@@ -1,24 +1,25 @@
 """One descent on the gap between a level set of the goal and the front."""
 
+from effset.efficiency.ties import Ties, weigh
 from effset.jit import lean_kernel
 from effset.jit.bundle import Bundle
 from effset.lp.program import OPTIMAL, Program, effort, solve
-from effset.lp.steps import RUNNING
-from effset.lp.vectors import add_multiple, clear, dot
+from effset.lp.steps import EXHAUSTED, OWN_EVENTS, RUNNING
+from effset.lp.vectors import dot
 from effset.model.arrays import Array
 from effset.model.tolerances import FEASIBLE, SAFE_WEIGHT
 
-STUCK, ARRIVED = range(RUNNING + 1, RUNNING + 3)
-GAP, TARGET = range(2)  # the entries of `Descent.levels`
+ARRIVED = OWN_EVENTS
 LEAST_WEIGHT = 2 * SAFE_WEIGHT  # keeps the points efficient. Steeper faces are left to the exact search.
 PROGRESS = 0.95  # a descent goes on while each step shrinks the gap by this factor
 
 
 class Descent(Bundle):
-    criteria: Array
-    slope: Array  # a point of the front with slope·x > TARGET ends the descent
+    ties: Ties
+    slope: Array
     weights: Array
-    levels: Array
+    gap: float = 0.0
+    target: float = 0.0  # a point of the front with a larger slope·x ends the descent
 
 
 @lean_kernel
@@ -32,35 +33,18 @@ def descend(levelled: Program, front: Program, descent: Descent, budget: int) ->
 @lean_kernel
 def step(levelled: Program, front: Program, descent: Descent) -> int:
     """Find the best point of the level for the weights, and then the weights at which it is nearest to the front."""
-    weigh(descent, levelled.cost)
+    criteria, weights, n, p = descent.ties.criteria, descent.weights, len(descent.slope), len(descent.weights)
+    weigh(descent.ties, weights, levelled.cost)
     if solve(levelled) != OPTIMAL:
-        return STUCK
-    demand(descent, levelled.values, front.lower)
-    if solve(front) != OPTIMAL:
-        return STUCK
-    return judge(descent, front.values, front.reduced, front.lower)
-
-
-@lean_kernel
-def weigh(descent: Descent, cost: Array) -> None:
-    clear(cost)
-    for i in range(len(descent.weights)):
-        add_multiple(cost, descent.weights[i], descent.criteria[i])
-
-
-@lean_kernel
-def demand(descent: Descent, x: Array, lower: Array) -> None:
-    for i in range(len(descent.weights)):
-        lower[i - len(descent.weights)] = dot(descent.criteria[i], x)
-
-
-@lean_kernel
-def judge(descent: Descent, x: Array, reduced: Array, lower: Array) -> int:
-    gap, p = 0.0, len(descent.weights)
+        return EXHAUSTED
     for i in range(p):
-        descent.weights[i] = LEAST_WEIGHT + max(-reduced[i - p], 0.0)
-        gap += descent.weights[i] * (dot(descent.criteria[i], x) - lower[i - p])
-    last, descent.levels[GAP] = descent.levels[GAP], gap
-    if gap < FEASIBLE or dot(descent.slope, x) > descent.levels[TARGET]:
+        front.lower[i - p] = dot(levelled.values[:n], criteria[i])
+    if solve(front) != OPTIMAL:
+        return EXHAUSTED
+    last, descent.gap = descent.gap, 0.0
+    for i in range(p):
+        weights[i] = LEAST_WEIGHT + max(-front.reduced[i - p], 0.0)
+        descent.gap += weights[i] * (dot(front.values[:n], criteria[i]) - front.lower[i - p])
+    if descent.gap < FEASIBLE or dot(descent.slope, front.values) > descent.target:
         return ARRIVED
-    return RUNNING if gap < PROGRESS * last else STUCK
+    return RUNNING if descent.gap < PROGRESS * last else EXHAUSTED

@@ -56,6 +56,7 @@ class Climber:
         self.search, self.random = search, np.random.default_rng(search.clock.counts["lps"])
         self._reach = max(1.0, np.abs(search.region.first.x).max())  # fixed, or an unbounded goal would run away
         self._stepper = Stepper(descend)
+        self._descent = Descent(search.region.ties, search.goal.slope[: search.form.n].copy(), np.zeros(search.form.p))
         self.credit, self._last = 0.0, -math.inf
 
     def keep_up(self, seconds: float) -> None:
@@ -86,7 +87,7 @@ class Climber:
             levelled.sync()
             room = search.bound - search.value if search.bound < math.inf else self._reach
             levelled.lp.lower[levelled.level] = search.target + LEAP * leap * room
-            descent.levels[:] = math.inf, search.target if search.goal.shape == Shape.LINEAR else math.inf
+            descent.gap, descent.target = math.inf, search.target if search.goal.shape == Shape.LINEAR else math.inf
             while (event := self._stepper.run(math.inf, (levelled.lp, self.front), descent)) == RUNNING:
                 pass
             x, weights = self.front.x[: search.form.n], descent.weights.copy()
@@ -94,13 +95,6 @@ class Climber:
                 return
             search.offer_face(weights)
             leap = self.random.random()
-
-    @cached_property
-    def _descent(self) -> Descent:
-        form = self.search.form
-        return Descent(
-            np.array(form.criteria, order="C"), self.search.goal.slope[: form.n].copy(), np.zeros(form.p), np.zeros(2)
-        )
 
     @cached_property
     def _levelled(self) -> Relaxation:

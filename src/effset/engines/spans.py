@@ -13,7 +13,6 @@ from contextlib import suppress
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from effset.efficiency.region import Region
 from effset.goals.conditions import Conditions
@@ -148,6 +147,8 @@ def _directions(matrix: sparse.csr_array, is_basic: Mask, free: Indices) -> Arra
     edges[free, np.arange(len(free))] = 1.0
     columns, rows = np.flatnonzero(is_basic[:n]), np.flatnonzero(~is_basic[n:])
     if len(columns) and len(free):
+        from scipy.sparse.linalg import splu  # slow to import
+
         tight = matrix[rows]
         edges[columns] = splu(tight[:, columns].tocsc()).solve(edges[n + rows] - tight @ edges[:n])
     edges[n:] = matrix @ edges[:n]

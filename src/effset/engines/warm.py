@@ -5,7 +5,6 @@ import math
 import numpy as np
 from scipy import sparse
 
-from effset.efficiency.payoff import champion
 from effset.efficiency.region import Region
 from effset.engines.face.engine import FaceEngine
 from effset.engines.heuristic import Climber
@@ -24,7 +23,7 @@ def _region() -> Region:
 
 
 def warm_up() -> None:
-    champion(_region(), 0)
+    _region().lexicographic_best(0)
     for kind in (FaceEngine, SandwichEngine):
         search = Search(_region(), LinearGoal(np.array([-1.0, -1.1]), 0.0, 1), 0.0)
         search.start()

@@ -1,28 +1,6 @@
 """One step of the double description method. Its cost depends on the part that is cut off, not on the whole cone."""
 
-from effset.geometry.incidence import (
-    BLOCK_BITS,
-    CUT,
-    DEAD,
-    DOOMED,
-    EDGES,
-    FACETS,
-    GENERATORS,
-    HEAD,
-    LENGTH,
-    LIST_TOP,
-    PENDING,
-    ROOM,
-    SET_TOP,
-    TOUCHING,
-    WORK,
-    Cone,
-    append,
-    facets_of,
-    intersect,
-    is_alive,
-    join,
-)
+from effset.geometry.incidence import BLOCK_BITS, LENGTH, ROOM, Cone, append, facets_of, intersect, is_alive, join
 from effset.geometry.links import link_facet, recall_neighbours, relink
 from effset.geometry.neighbours import find_candidates, is_neighbour
 from effset.jit import lean_kernel
@@ -49,32 +27,31 @@ def cut(cone: Cone, normal: Array, floor: float, first: int) -> int:
 
     After PAUSED, call again with the same arguments. After FULL, nothing has changed: enlarge the cone and start over.
     """
-    counts = cone.counts
-    if counts[DOOMED] == 0:
-        counts[CUT] += 1
-        counts[HEAD] = counts[TOUCHING] = counts[EDGES] = 0
+    if cone.doomed_count == 0:
+        cone.cut += 1
+        cone.head = cone.touching_count = cone.edge_count = 0
         _classify(cone, normal, floor, first)
-    pause = counts[WORK] + PAUSE_WORK
-    while counts[HEAD] < counts[DOOMED]:  # what a cut removes is connected, so a search along edges finds it all
-        if counts[WORK] > pause:
+    pause = cone.work + PAUSE_WORK
+    while cone.head < cone.doomed_count:  # what a cut removes is connected, so a search along edges finds it all
+        if cone.work > pause:
             return PAUSED
-        if not _find_edges(cone, normal, floor, cone.doomed[counts[HEAD]]):
+        if not _find_edges(cone, normal, floor, cone.doomed[cone.head]):
             return FULL
-        counts[HEAD] += 1
+        cone.head += 1
     if not _fits(cone):
         return FULL
-    facet = counts[FACETS]
-    counts[FACETS] += 1
-    _sort(cone.touching[: counts[TOUCHING]])  # so that those of one block come together
-    for generator in cone.touching[: counts[TOUCHING]]:
+    facet = cone.facet_count
+    cone.facet_count += 1
+    _sort(cone.touching[: cone.touching_count])  # so that those of one block come together
+    for generator in cone.touching[: cone.touching_count]:
         join(cone, generator, facet)
-    for k in range(counts[EDGES]):
+    for k in range(cone.edge_count):
         join(cone, _split_edge(cone, cone.edges[k, 0], cone.edges[k, 1]), facet)
-    link_facet(cone, counts[GENERATORS] - counts[EDGES])
-    for generator in cone.doomed[: counts[DOOMED]]:
+    link_facet(cone, cone.generator_count - cone.edge_count)
+    for generator in cone.doomed[: cone.doomed_count]:
         cone.alive[generator >> 6] ^= 1 << (generator & 63)
-    counts[DEAD] += counts[DOOMED]
-    counts[DOOMED] = 0
+    cone.dead_count += cone.doomed_count
+    cone.doomed_count = 0
     return FINISHED
 
 
@@ -82,7 +59,7 @@ def cut(cone: Cone, normal: Array, floor: float, first: int) -> int:
 def most_violated(cone: Cone, normal: Array, floor: float) -> int:
     """Return the generator with the most negative value, or −1 if the cut removes nothing."""
     worst, value = -1, 0.0
-    for generator in range(cone.counts[GENERATORS]):
+    for generator in range(cone.generator_count):
         if is_alive(cone, generator) and side(normal, cone.points[generator], floor) < value:
             worst, value = generator, side(normal, cone.points[generator], floor)
     return worst
@@ -91,34 +68,36 @@ def most_violated(cone: Cone, normal: Array, floor: float) -> int:
 @lean_kernel
 def _find_edges(cone: Cone, normal: Array, floor: float, doomed: int) -> bool:
     """Classify the generators around a doomed one, and list its edges to those that stay. Say if there was room."""
-    counts, count = cone.counts, recall_neighbours(cone, doomed)
+    count = recall_neighbours(cone, doomed)
     if count < 0:
         count = find_candidates(cone, doomed)
-    if counts[EDGES] + count > len(cone.edges):
+    if cone.edge_count + count > len(cone.edges):
         return False
-    first = last = counts[EDGES]
+    first = last = cone.edge_count
     for candidate in cone.near[:count]:
-        if cone.measured[candidate] != counts[CUT]:
+        if cone.measured[candidate] != cone.cut:
             _classify(cone, normal, floor, candidate)
         cone.edges[last, 1] = candidate
         last += cone.side[candidate] > 0
     simple = cone.lists[doomed, LENGTH] < len(cone.level)  # its facets are independent, so all but one meet in an edge
     for k in range(first, last):
         if simple or is_neighbour(cone, doomed, cone.edges[k, 1], count):
-            cone.edges[counts[EDGES], 0], cone.edges[counts[EDGES], 1] = doomed, cone.edges[k, 1]
-            counts[EDGES] += 1
-    counts[WORK] += 20 * count
+            cone.edges[cone.edge_count, 0], cone.edges[cone.edge_count, 1] = doomed, cone.edges[k, 1]
+            cone.edge_count += 1
+    cone.work += 20 * count
     return True
 
 
 @lean_kernel
 def _classify(cone: Cone, normal: Array, floor: float, generator: int) -> None:
     value = side(normal, cone.points[generator], floor)
-    cone.side[generator], cone.measured[generator] = value, cone.counts[CUT]
-    if value <= 0:
-        group, size = (cone.doomed, DOOMED) if value < 0 else (cone.touching, TOUCHING)
-        group[cone.counts[size]] = generator
-        cone.counts[size] += 1
+    cone.side[generator], cone.measured[generator] = value, cone.cut
+    if value < 0:
+        cone.doomed[cone.doomed_count] = generator
+        cone.doomed_count += 1
+    elif value == 0:
+        cone.touching[cone.touching_count] = generator
+        cone.touching_count += 1
 
 
 @lean_kernel
@@ -137,23 +116,22 @@ def _sort(numbers: Indices) -> None:
 @lean_kernel
 def _fits(cone: Cone) -> bool:
     """Say whether the arrays can take the cut, even if every list that grows has to move."""
-    counts = cone.counts
-    span = 2 + (counts[EDGES] >> BLOCK_BITS)  # the new generators fill at most so many blocks
-    listed, blocks = counts[LIST_TOP], counts[SET_TOP] + 4 * (min(counts[TOUCHING], len(cone.tally)) + span) + 8
-    for generator in cone.touching[: counts[TOUCHING]]:
+    span = 2 + (cone.edge_count >> BLOCK_BITS)  # the new generators fill at most so many blocks
+    listed, blocks = cone.list_top, cone.set_top + 4 * (min(cone.touching_count, len(cone.tally)) + span) + 8
+    for generator in cone.touching[: cone.touching_count]:
         if cone.lists[generator, LENGTH] == cone.lists[generator, ROOM]:
             listed += 2 * cone.lists[generator, LENGTH] + 1
-    for k in range(counts[EDGES]):
+    for k in range(cone.edge_count):
         listed += 1 + min(cone.lists[cone.edges[k, 0], LENGTH], cone.lists[cone.edges[k, 1], LENGTH])
     for mark in (0, -1):  # the second pass restores `slot`
-        for generator in cone.doomed[: counts[DOOMED]]:
+        for generator in cone.doomed[: cone.doomed_count]:
             for facet in facets_of(cone, generator):
                 if cone.slot[facet] < mark and cone.sets[facet, LENGTH] + span > cone.sets[facet, ROOM]:
                     blocks += 4 * (cone.sets[facet, LENGTH] + span) + 8
                 cone.slot[facet] = mark
     return (
-        counts[GENERATORS] + counts[EDGES] <= len(cone.points)
-        and counts[FACETS] < len(cone.sets)
+        cone.generator_count + cone.edge_count <= len(cone.points)
+        and cone.facet_count < len(cone.sets)
         and listed <= len(cone.facets)
         and blocks <= len(cone.blocks)
     )
@@ -176,6 +154,6 @@ def _split_edge(cone: Cone, doomed: int, kept: int) -> int:
         size += cone.level[k] * point[k]
     for k in range(len(point) if size > 0 else 0):
         point[k] /= size
-    cone.pending[cone.counts[PENDING]] = generator
-    cone.counts[PENDING] += 1
+    cone.pending[cone.pending_count] = generator
+    cone.pending_count += 1
     return generator

@@ -19,7 +19,6 @@ from effset.model.arrays import Array, Indices
 from effset.model.tolerances import CANCELLED
 
 ALIVE, CLOSED, DOOMED, TIED, LOOSE = 1, 2, 4, 8, 16  # the bits of a mark. A LOOSE vertex is a point without edges.
-FREE, PENDING, FACETS = range(3)  # the entries of `Epigraph.counts`
 Saved = dict[str, NDArray[Any]]
 
 
@@ -34,7 +33,9 @@ class Epigraph(Bundle):
     pending: Indices  # a stack that holds every vertex that is not CLOSED, among others
     free: Indices  # a stack of unused rows
     queue: Indices
-    counts: Indices
+    free_count: int = 0
+    pending_count: int = 0
+    facet_count: int = 0
 
     @classmethod
     def of(cls, saved: Saved, spare: int, memory_limit: float) -> Self:
@@ -43,13 +44,14 @@ class Epigraph(Bundle):
         size = count + spare
         if size * (8 * saved["points"].shape[1] + 12 * p + 33) > memory_limit:
             raise MemoryError
-        points, tables = np.empty((size, saved["points"].shape[1])), np.empty((3, size, p), np.int32)
+        points, (facets, links, returns) = np.empty((size, saved["points"].shape[1])), np.empty((3, size, p), np.int32)
         marks, pending = np.zeros(size, np.uint8), np.empty(2 * size, np.int64)
         points[:count], marks[:count] = saved["points"], saved["marks"]
-        tables[:, :count] = saved["facets"], saved["links"], saved["returns"]
+        facets[:count], links[:count], returns[:count] = saved["facets"], saved["links"], saved["returns"]
         pending[: len(saved["pending"])] = saved["pending"]
-        free, counts = np.arange(size - 1, -1, -1), np.array([spare, len(saved["pending"]), saved["facet_count"]])
-        return cls(points, *tables, marks, pending, free, np.empty(size, np.int64), counts)  # type: ignore[call-arg]
+        free, queue = np.arange(size - 1, -1, -1), np.empty(size, np.int64)
+        counts = spare, len(saved["pending"]), int(saved["facet_count"])
+        return cls(points, facets, links, returns, marks, pending, free, queue, *counts)
 
     @staticmethod
     def above(outcome: Array, tags: Array) -> Saved:
@@ -63,19 +65,19 @@ class Epigraph(Bundle):
         return saved | {"marks": np.full(p + 1, ALIVE), "pending": own[::-1, 0], "facet_count": np.array(p + 1)}
 
     def save(self) -> Saved:
-        alive, stack = np.flatnonzero(self.marks), self.pending[: self.counts[PENDING]]
+        alive, stack = np.flatnonzero(self.marks), self.pending[: self.pending_count]
         numbers = np.full(len(self.marks), -1, np.int32)
         numbers[alive] = np.arange(len(alive))
         stack = stack[self.marks[stack] & (ALIVE | CLOSED) == ALIVE]
         saved = {name: getattr(self, name)[alive] for name in ("points", "facets", "returns", "marks")}
         stack = stack[np.sort(np.unique(stack, return_index=True)[1])]
-        links, count = numbers[self.links[alive]], np.array(self.counts[FACETS])
+        links, count = numbers[self.links[alive]], np.array(self.facet_count)
         return saved | {"links": links, "pending": numbers[stack], "facet_count": count}
 
     def reopen(self, vertices: Indices) -> None:
         """Make these vertices pending again. No other may be."""
         self.marks[vertices] &= ~np.uint8(CLOSED)
-        self.pending[: len(vertices)], self.counts[PENDING] = vertices, len(vertices)
+        self.pending[: len(vertices)], self.pending_count = vertices, len(vertices)
 
 
 @lean_kernel
@@ -91,15 +93,14 @@ def side(normal: Array, sizes: Array, point: Array) -> float:
 
 @lean_kernel
 def has_room(hull: Epigraph, vertices: int) -> bool:
-    return vertices <= min(hull.counts[FREE], len(hull.pending) - hull.counts[PENDING])
+    return vertices <= min(hull.free_count, len(hull.pending) - hull.pending_count)
 
 
 @lean_kernel
 def add_vertex(hull: Epigraph, mark: int) -> int:
-    counts = hull.counts
-    counts[FREE] -= 1
-    vertex = hull.pending[counts[PENDING]] = hull.free[counts[FREE]]
-    counts[PENDING] += 1
+    hull.free_count -= 1
+    vertex = hull.pending[hull.pending_count] = hull.free[hull.free_count]
+    hull.pending_count += 1
     hull.marks[vertex] = mark
     return vertex
 
@@ -133,9 +134,9 @@ def cut(hull: Epigraph, normal: Array, sizes: Array, first: int) -> bool:
             if not marks[hull.links[vertex, k]] & DOOMED:
                 _join(hull, vertex, k)
     for vertex in doomed[:count]:
-        marks[vertex], hull.free[hull.counts[FREE]] = 0, vertex
-        hull.counts[FREE] += 1
-    hull.counts[FACETS] += 1
+        marks[vertex], hull.free[hull.free_count] = 0, vertex
+        hull.free_count += 1
+    hull.facet_count += 1
     return True
 
 
@@ -161,7 +162,7 @@ def _split_edge(hull: Epigraph, normal: Array, sizes: Array, doomed: int, k: int
         total += above * far[i] + below * near[i]
     for i in range(len(point)):
         point[i] = (above * far[i] + below * near[i]) / total if above else near[i]
-    hull.facets[new, k], hull.links[new, k], hull.returns[new, k] = hull.counts[FACETS], kept, back
+    hull.facets[new, k], hull.links[new, k], hull.returns[new, k] = hull.facet_count, kept, back
     hull.links[kept, back], hull.returns[kept, back], hull.links[doomed, k] = new, k, new
 
 

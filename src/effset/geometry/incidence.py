@@ -15,8 +15,6 @@ from effset.jit.lanes import LANES, load, store
 from effset.model.arrays import Array, Indices
 
 START, LENGTH, ROOM = range(3)  # the columns of `Cone.lists` and `Cone.sets`
-# The entries of `Cone.counts`. The first five say how much of each array is in use.
-GENERATORS, FACETS, LIST_TOP, SET_TOP, PENDING, DEAD, VISIT, CUT, HEAD, DOOMED, TOUCHING, EDGES, WORK = range(13)
 BLOCK_BITS = 9  # a block of a bit set is one cache line
 
 
@@ -34,7 +32,6 @@ class Cone(Bundle):
     blocks: Indices
     links: NDArray[Any]  # per generator, some of its neighbours; see links.py
     pending: Indices  # a stack of the generators that the user of the cone has yet to look at
-    counts: Indices
     tally: Indices  # per block, the binary digits of 512 counters, and then their overflows
     seen: Indices  # per block, the visit that its tally belongs to
     visited: Indices  # the blocks in use in `tally`
@@ -47,6 +44,19 @@ class Cone(Bundle):
     touching: Indices
     edges: Indices
     ends: Indices  # a hash table of the edges on the newest facet
+    generator_count: int = 0
+    facet_count: int = 0
+    pending_count: int = 0
+    dead_count: int = 0
+    list_top: int = 0  # where the free part of `facets` starts
+    set_top: int = 0  # and that of `blocks`
+    visit: int = 0
+    cut: int = 0
+    doomed_count: int = 0  # 0 between cuts
+    head: int = 0  # how many of the doomed have their edges listed
+    touching_count: int = 0
+    edge_count: int = 0
+    work: int = 0
 
 
 @inlined
@@ -59,23 +69,23 @@ def join(cone: Cone, generator: int, facet: int) -> None:
     """Record that a generator lies on a facet, which must be its newest. A list that is full moves and doubles."""
     entry = cone.lists[generator]
     if entry[LENGTH] == entry[ROOM]:
-        top = cone.counts[LIST_TOP]
+        top = cone.list_top
         for k in range(entry[LENGTH]):
             cone.facets[top + k] = cone.facets[entry[START] + k]
         entry[START], entry[ROOM] = top, 2 * entry[LENGTH] + 1
-        cone.counts[LIST_TOP] += entry[ROOM]
+        cone.list_top += entry[ROOM]
     cone.facets[entry[START] + entry[LENGTH]] = facet
     cone.signatures[generator, (facet >> 6) & (LANES - 1)] |= 1 << (facet & 63)
     entry[LENGTH] += 1
     entry, numbers, blocks = cone.sets[facet], cone.numbers, cone.blocks
     if entry[LENGTH] == 0 or numbers[entry[START] + entry[LENGTH] - 1] != generator >> BLOCK_BITS:
         if entry[LENGTH] == entry[ROOM]:
-            top = cone.counts[SET_TOP]
+            top = cone.set_top
             for k in range(entry[LENGTH]):
                 numbers[top + k] = numbers[entry[START] + k]
                 store(blocks, (top + k, 0), load(blocks, (entry[START] + k, 0)))
             entry[START], entry[ROOM] = top, 2 * entry[LENGTH] + 2
-            cone.counts[SET_TOP] += entry[ROOM]
+            cone.set_top += entry[ROOM]
         numbers[entry[START] + entry[LENGTH]] = generator >> BLOCK_BITS
         store(blocks, (entry[START] + entry[LENGTH], 0), 0)
         entry[LENGTH] += 1
@@ -85,11 +95,11 @@ def join(cone: Cone, generator: int, facet: int) -> None:
 @lean_kernel
 def append(cone: Cone, degree: int) -> int:
     """Return a new generator, with room for `degree` facets."""
-    generator = cone.counts[GENERATORS]
-    cone.counts[GENERATORS] += 1
+    generator = cone.generator_count
+    cone.generator_count += 1
     cone.alive[generator >> 6] |= 1 << (generator & 63)
-    cone.lists[generator, START], cone.lists[generator, ROOM] = cone.counts[LIST_TOP], degree
-    cone.counts[LIST_TOP] += degree
+    cone.lists[generator, START], cone.lists[generator, ROOM] = cone.list_top, degree
+    cone.list_top += degree
     store(cone.signatures, (generator, 0), 0)
     for k in range(cone.links.shape[1]):
         cone.links[generator, k] = -1

@@ -4,7 +4,7 @@ A *simple* generator lies on the fewest possible facets and has as many neighbou
 its ends are alive, so a simple generator whose links are all alive has no other neighbour.
 """
 
-from effset.geometry.incidence import GENERATORS, LENGTH, Cone, facets_of, is_alive
+from effset.geometry.incidence import LENGTH, Cone, facets_of, is_alive
 from effset.jit import lean_kernel
 
 MIX = 0x2545F4914F6CDD1D
@@ -37,7 +37,7 @@ def relink(cone: Cone, generator: int, old: int, new: int) -> None:
 def link_facet(cone: Cone, first: int) -> None:
     """Link the simple generators from `first` on, which a cut has just made, where they differ in one facet."""
     ends, degree, size = cone.ends, cone.links.shape[1], 8
-    last = min(cone.counts[GENERATORS], first + len(ends) // (4 * degree))
+    last = min(cone.generator_count, first + len(ends) // (4 * degree))
     while size < 2 * degree * (last - first):
         size *= 2
     for place in range(size):

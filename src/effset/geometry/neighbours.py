@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from effset.geometry.incidence import BLOCK_BITS, FACETS, LENGTH, START, VISIT, WORK, Cone, facets_of, holds, intersect
+from effset.geometry.incidence import BLOCK_BITS, LENGTH, START, Cone, facets_of, holds, intersect
 from effset.jit import lean_kernel
 from effset.jit.lanes import LANES, bits, load, store, trailing_zeros
 
@@ -32,11 +32,11 @@ def _count_shared(cone: Cone, generator: int) -> int:
             cone.visited[number] = number
             store(tally, (number, digits, 0), -1)
         return len(tally)
-    cone.counts[VISIT] += 1
-    visit, zero = cone.counts[VISIT], (1 << digits) - needed
+    cone.visit += 1
+    visit, zero = cone.visit, (1 << digits) - needed
     for k in range(degree):
         entry = cone.sets[cone.facets[cone.lists[generator, START] + degree - 1 - k]]  # new facets are the small ones
-        cone.counts[WORK] += 2 * entry[LENGTH]
+        cone.work += 2 * entry[LENGTH]
         for place in range(entry[START], entry[START] + entry[LENGTH]):
             number = cone.numbers[np.uint64(place)]
             if cone.seen[np.uint64(number)] != visit:
@@ -60,7 +60,7 @@ def is_neighbour(cone: Cone, generator: int, candidate: int, count: int) -> bool
     """Test one of the `count` candidates in `near`, which this may reorder. Any third generator is among them."""
     near, signatures, shared = cone.near, cone.signatures, 0
     wanted = load(signatures, (generator, 0)) & load(signatures, (candidate, 0))
-    if cone.counts[FACETS] > 1 << BLOCK_BITS:  # a signature's bit then stands for several facets
+    if cone.facet_count > 1 << BLOCK_BITS:  # a signature's bit then stands for several facets
         shared, spare = intersect(cone, generator, candidate), len(signatures) - 1
         store(signatures, (spare, 0), 0)
         for facet in cone.common[:shared]:
@@ -75,7 +75,7 @@ def is_neighbour(cone: Cone, generator: int, candidate: int, count: int) -> bool
             found += 1
         if found == shared:
             near[k], near[k >> 2] = near[k >> 2], third  # one that lies on many facets is likely to serve again
-            cone.counts[WORK] += k + shared
+            cone.work += k + shared
             return False
-    cone.counts[WORK] += count
+    cone.work += count
     return True

@@ -9,24 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from effset.geometry import cutting
-from effset.geometry.incidence import (
-    BLOCK_BITS,
-    DEAD,
-    DOOMED,
-    EDGES,
-    FACETS,
-    GENERATORS,
-    HEAD,
-    LENGTH,
-    PENDING,
-    ROOM,
-    SET_TOP,
-    START,
-    WORK,
-    Cone,
-    count_blocks,
-    load_lists,
-)
+from effset.geometry.incidence import BLOCK_BITS, LENGTH, ROOM, START, Cone, count_blocks, load_lists
 from effset.jit.lanes import LANES, aligned_zeros
 from effset.model.arrays import Array, Indices, Mask
 
@@ -75,17 +58,17 @@ class Polyhedron:
 
     @property
     def pending(self) -> Indices:
-        stack = self.cone.pending[: self.cone.counts[PENDING]]
+        stack = self.cone.pending[: self.cone.pending_count]
         return stack[(self.cone.alive[stack >> 6] >> (stack & 63)) & 1 == 1]
 
-    @property
-    def is_cutting(self) -> bool:
-        return bool(self.cone.counts[DOOMED])
+    @pending.setter
+    def pending(self, stack: Indices) -> None:
+        self.cone.pending[: len(stack)], self.cone.pending_count = stack, len(stack)
 
     def cut(self, normal: Array, floor: float = 0.0, check: Callable[[], None] = lambda: None) -> bool:
         """Add a half-space and return True, unless it removes nothing. A long cut calls `check` now and then."""
         normal, floor = np.array(normal, dtype=float), float(floor)
-        self.cone.counts[DOOMED] = 0
+        self.cone.doomed_count = 0
         while (first := cutting.most_violated(self.cone, normal, floor)) >= 0:
             while (outcome := cutting.cut(self.cone, normal, floor, first)) == cutting.PAUSED:
                 check()
@@ -96,17 +79,18 @@ class Polyhedron:
 
     def enlarge(self) -> None:
         """Drop the removed generators, and make room for the cut that did not fit."""
-        counts = self.cone.counts
-        self._margin = 1 if counts[DEAD] else 2 * self._margin  # with none dead, the last enlargement fell short
-        self._load(self.save(), int(counts[EDGES] * min(counts[DOOMED] / max(counts[HEAD], 1), 4)))
+        cone = self.cone
+        self._margin = 1 if cone.dead_count else 2 * self._margin  # with none dead, the last enlargement fell short
+        self._load(self.save(), int(cone.edge_count * min(cone.doomed_count / max(cone.head, 1), 4)))
 
     def tidy(self) -> None:
         """Between cuts that take long, drop the removed generators and make room, so that none has to start over."""
-        counts = self.cone.counts
-        if counts[WORK] > WORTH_TIDYING * len(self.cone.points) and 4 * counts[DEAD] > counts[GENERATORS]:
+        cone = self.cone
+        is_due = cone.work > WORTH_TIDYING * len(cone.points) and 4 * cone.dead_count > cone.generator_count
+        if is_due and not cone.doomed_count:
             with suppress(MemoryError):
-                self._load(self.save(), int(counts[GENERATORS] - counts[DEAD]))
-            counts[WORK] = 0
+                self._load(self.save(), cone.generator_count - cone.dead_count)
+            cone.work = 0
 
     def save(self) -> Saved:
         cone, alive = self.cone, self.alive
@@ -120,7 +104,7 @@ class Polyhedron:
             "level": cone.level,
             "degrees": degrees,
             "facets": cone.facets[places],
-            "facet_count": np.array(cone.counts[FACETS]),
+            "facet_count": np.array(cone.facet_count),
             "pending": renumbered[self.pending],
         }
 
@@ -144,7 +128,8 @@ class Polyhedron:
     def _load(self, saved: Saved, wanted: int) -> None:
         points, count, dimension = saved["points"], int(saved["facet_count"]), len(saved["level"])
         degrees, facets = np.asarray(saved["degrees"], dtype=np.int64), np.asarray(saved["facets"], dtype=np.int32)
-        size = self._margin * (self._growth(len(points)) * (len(points) + wanted) + SPARE)
+        growth = 4 if len(points) < 5 * SPARE else 2  # small cones grow in larger steps, as each has a fixed cost
+        size = self._margin * (growth * (len(points) + wanted) + SPARE)
         listed, sets = int(size * (degrees.mean() + 2 if len(degrees) else 1)), 2 * count + SPARE
         span, rooms = (size >> BLOCK_BITS) + 1, _integers(count)
         count_blocks(degrees, facets, np.full(count, -1), rooms)
@@ -167,7 +152,6 @@ class Polyhedron:
             blocks=aligned_zeros(blocks, LANES, dtype=np.int64),
             links=np.empty((size, dimension - 1), dtype=np.int32),
             pending=pending,
-            counts=_integers(WORK + 1),
             tally=aligned_zeros(span, max(dimension - 3, 0).bit_length() + 1, LANES, dtype=np.int64),
             seen=_integers(span),
             visited=_integers(span),
@@ -181,16 +165,11 @@ class Polyhedron:
             edges=np.empty((size, 2), dtype=np.int64),
             ends=np.empty((2 * size + 8, 2), dtype=np.int64),
         )
-        cone.points[: len(points)], pending[: len(saved["pending"])] = points, saved["pending"]
+        cone.points[: len(points)], self.pending = points, saved["pending"]
         cone.sets[:count, START], cone.sets[:count, ROOM] = np.cumsum(rooms) - rooms, rooms
-        cone.counts[[FACETS, PENDING, SET_TOP]] = count, len(saved["pending"]), rooms.sum()
+        cone.facet_count, cone.set_top = count, rooms.sum()
         load_lists(cone, degrees, facets)
         cone.links[: len(points)] = saved.get("links", -1)
-
-    @staticmethod
-    def _growth(generators: int) -> int:
-        """Small cones grow in larger steps, as each step has a fixed cost."""
-        return 4 if generators < 5 * SPARE else 2
 
 
 def _integers(*shape: int) -> Indices:

@@ -56,7 +56,9 @@ class Search:
         return self.new_relaxation()
 
     def new_relaxation(self, *, levelled: bool = False) -> Relaxation:
+        """A `levelled` one is for weighted sums, and so starts with no cost."""
         relaxation = Relaxation(self.form, self.goal, self.clock, levelled=levelled)
+        relaxation.lp.cost[:] *= not levelled
         self.region.warmed(relaxation.lp)
         return relaxation
 

@@ -6,7 +6,6 @@ from collections.abc import Callable
 import numpy as np
 
 from effset.efficiency.region import Region
-from effset.geometry.incidence import PENDING
 from effset.geometry.polyhedron import Polyhedron
 from effset.model.arrays import Array
 from effset.model.clock import Clock
@@ -34,7 +33,7 @@ class Outer:
         for number in self.polyhedron.pending:
             self.clock.check()
             cone.points[number, -1] = rate(self.vertex(number))
-        cone.counts[PENDING] = 0
+        cone.pending_count = 0
         alive = self.polyhedron.alive
         number = alive[cone.points[alive, -1].argmax()]
         return number, float(cone.points[number, -1])

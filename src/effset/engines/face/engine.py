@@ -7,11 +7,10 @@ from typing import ClassVar
 import numpy as np
 
 from effset.efficiency.region import Efficient
-from effset.engines.face import tree as nodes
-from effset.engines.face.tree import BOUND, DEPTH, NODES, OPEN, OUTCOME, TARGET, TIGHT, UNPRICED, UNSOLVED, Tree
+from effset.engines.face.tree import FOUND, OPEN, TIGHT, UNPRICED, UNSOLVED, Tree, backtrack, explore
 from effset.engines.heuristic import keep_up
 from effset.lp.gate import TROUBLE, UNBOUNDED
-from effset.lp.steps import Stepper
+from effset.lp.steps import EXHAUSTED, RUNNING, Stepper
 from effset.model.arrays import Mask
 from effset.model.status import Status, Stop
 from effset.model.tolerances import FLAT
@@ -30,7 +29,7 @@ class FaceEngine:
     version: ClassVar[int] = 1
 
     def __init__(self, search: Search, state: State | None = None) -> None:
-        self.search, self._stepper = search, Stepper(nodes.explore)
+        self.search, self._stepper = search, Stepper(explore, "nodes", "iterations")
         sides, self._stalls = search.form.sides, 0
         count = len(sides)
         self.tree = Tree(
@@ -44,8 +43,6 @@ class FaceEngine:
             losses=np.zeros(count),
             clause=np.zeros(count, dtype=np.int64),
             store=np.zeros((CLAUSES, 1 + LONGEST_CLAUSE), dtype=np.int32),
-            counts=np.zeros(4, dtype=np.int64),
-            levels=np.zeros(2),
         )
         self.restart(np.zeros(count, dtype=bool), search.bound)
         if state is not None:
@@ -59,36 +56,33 @@ class FaceEngine:
 
     def advance(self, seconds: float) -> bool:
         search, end = self.search, time.perf_counter() + seconds
-        self.tree.counts[OUTCOME] = UNSOLVED  # the LPs are shared, and may have moved
+        self.tree.outcome = UNSOLVED  # the LPs are shared, and may have moved
         while True:
             search.relaxation.sync()
             lps = search.relaxation.lp, search.region.support.lp
-            self.tree.levels[TARGET] = search.target
+            self.tree.target = search.target
             event = self._stepper.run(seconds, lps, self.tree)
-            search.clock.counts["nodes"] += int(self.tree.counts[NODES])
-            search.clock.counts["iterations"] += int(self.tree.counts[NODES])
-            self.tree.counts[NODES] = 0
             if event == TROUBLE:
                 raise search.give_up("the LP for an improving direction failed")
-            if event == nodes.FOUND:
+            if event == FOUND:
                 event = self._take_solution()
-            if event == nodes.EXHAUSTED:
+            if event == EXHAUSTED:
                 return True
             if time.perf_counter() >= end:
                 keep_up(search, seconds)
                 return False
 
     def bound(self) -> float:
-        return float(self.tree.sibling[: self.tree.counts[DEPTH]].max(initial=self.tree.levels[BOUND]))
+        return float(self.tree.sibling[: self.tree.depth].max(initial=self.tree.bound))
 
     def save(self) -> State:
-        tree, depth = self.tree, self.tree.counts[DEPTH]
-        return _state(tree.trail[:depth], tree.state[tree.trail[:depth]], tree.sibling[:depth], tree.levels[BOUND])
+        tree, depth = self.tree, self.tree.depth
+        return _state(tree.trail[:depth], tree.state[tree.trail[:depth]], tree.sibling[:depth], tree.bound)
 
     def split(self) -> State | None:
         """Give away the open branch nearest to the root."""
         tree = self.tree
-        for depth in np.flatnonzero(tree.sibling[: tree.counts[DEPTH]] > self.search.target)[:1]:
+        for depth in np.flatnonzero(tree.sibling[: tree.depth] > self.search.target)[:1]:
             states = np.append(tree.state[tree.trail[:depth]], TIGHT)
             part = _state(tree.trail[: depth + 1], states, np.full(depth + 1, -math.inf), tree.sibling[depth])
             tree.sibling[depth] = -math.inf
@@ -101,13 +95,14 @@ class FaceEngine:
         tree.state[form.fixed] = TIGHT
         tree.trail[:depth], tree.sibling[:depth] = state["trail"], state["sibling"]
         tree.state[state["trail"]] = state["decided"]
-        tree.counts[DEPTH], tree.counts[OUTCOME], tree.levels[BOUND] = depth, UNSOLVED, state["bound"]
+        tree.depth, tree.outcome, tree.bound = depth, UNSOLVED, float(state["bound"])
 
     def _take_solution(self) -> int:
         """The relaxation's solution is efficient. Close the node, unless tangents overrate the goal there."""
         search, tree = self.search, self.tree
-        relaxation, weights = search.relaxation, search.region.support.found_weights()
-        x, unbounded = relaxation.lp.x[: search.form.n], tree.counts[OUTCOME] == UNBOUNDED
+        relaxation, support = search.relaxation, search.region.support
+        weights = support.found_weights()
+        x, unbounded = relaxation.lp.x[: search.form.n], tree.outcome == UNBOUNDED
         if not search.goal.admits(x):
             raise search.give_up("an LP's solution misses the conditions that it was given")
         search.accept(Efficient(x, weights))
@@ -116,10 +111,9 @@ class FaceEngine:
                 raise search.give_up("only the last digits of the data tell whether a ray of plans is efficient")
             if unbounded:
                 raise Stop(Status.UNBOUNDED)
-            tree.levels[TARGET] = search.target
-            return nodes.backtrack(tree)
+            tree.target = search.target
+            return backtrack(tree)
         # The tangents overrate this face. Add those that bound it, and look at the node again.
-        support = search.region.support
         priced = support.certificate[support.slots]
         sides = np.column_stack([priced < -FLAT, priced > FLAT]).ravel() & (tree.slacks == 0)
         relaxation.restrict(*search.form.face(sides | (tree.state == TIGHT)))
@@ -130,8 +124,8 @@ class FaceEngine:
         self._stalls = self._stalls + 1 if len(search.goal.cuts) == tangents else 0
         if best is None or bound > search.target or self._stalls > STALLS:
             raise search.give_up("the tangents of the objective do not close in on it")
-        tree.counts[OUTCOME] = UNSOLVED
-        return nodes.RUNNING
+        tree.outcome = UNSOLVED
+        return RUNNING
 
 
 def _state(trail: np.ndarray, decided: np.ndarray, sibling: np.ndarray, bound: float) -> State:

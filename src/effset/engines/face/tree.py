@@ -9,17 +9,15 @@ from effset.efficiency.support import FAINT
 from effset.jit import lean_kernel
 from effset.jit.bundle import Bundle
 from effset.lp.program import INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED, Program, effort, find_losses, solve
-from effset.lp.steps import RUNNING
+from effset.lp.steps import EXHAUSTED, OWN_EVENTS, RUNNING
 from effset.lp.vectors import dot, largest
 from effset.model.arrays import Array, Indices
 from effset.model.tolerances import FLAT
 from effset.model.tolerances import TIGHT as ON_SIDE
 
 OPEN, TIGHT, UNPRICED = range(3)  # what is known of a side; an unpriced one has reduced cost zero
-EXHAUSTED, FOUND = range(RUNNING + 1, RUNNING + 3)
-DEPTH, STORED, NODES, OUTCOME = range(4)  # the entries of `Tree.counts`
-TARGET, BOUND = range(2)  # and of `Tree.levels`
-UNSOLVED = -1  # the `OUTCOME` of the relaxation after a side has become tight
+FOUND = OWN_EVENTS
+UNSOLVED = -1  # the outcome of the relaxation after a side has become tight
 # The heuristics' floors, as shares of the node's room above the target, of the mean slack, and of the room again.
 LEAST_LEFT, LEAST_SLACK, LEAST_LOSS = 0.05, 0.3, 0.01
 
@@ -37,8 +35,13 @@ class Tree(Bundle):
     losses: Array  # at least what it costs to make each side tight
     clause: Indices
     store: NDArray[Any]  # a ring of learnt clauses; each row is a length and then the sides, watched ones first
-    counts: Indices
-    levels: Array
+    stored: int = 0
+    depth: int = 0
+    outcome: int = UNSOLVED
+    target: float = 0.0
+    bound: float = 0.0  # of the current node
+    nodes: int = 0
+    iterations: int = 0
 
 
 @lean_kernel
@@ -52,22 +55,21 @@ def explore(relaxation: Program, support: Program, tree: Tree, budget: int) -> i
 @lean_kernel
 def visit(relaxation: Program, support: Program, tree: Tree) -> int:
     """Take one step at the current node: close it, decide a side, or find that its solution is efficient."""
-    counts, levels = tree.counts, tree.levels
-    if levels[BOUND] <= levels[TARGET] or not propagate(tree):
+    if tree.bound <= tree.target or not propagate(tree):
         return backtrack(tree)
-    if counts[OUTCOME] == UNSOLVED:
+    if tree.outcome == UNSOLVED:
         restrict(tree, relaxation.lower, relaxation.upper)
-        relaxation.cutoff[0] = levels[TARGET]
+        relaxation.cutoff[0] = tree.target
         outcome = solve(relaxation)
         relaxation.cutoff[0] = -np.inf
         if outcome == TROUBLE:
             return TROUBLE
-        counts[NODES] += 1
+        tree.nodes, tree.iterations = tree.nodes + 1, tree.iterations + 1
         if outcome != UNBOUNDED:
-            levels[BOUND] = -np.inf if outcome == INFEASIBLE else dot(relaxation.cost, relaxation.values)
-        if levels[BOUND] <= levels[TARGET]:
+            tree.bound = -np.inf if outcome == INFEASIBLE else dot(relaxation.cost, relaxation.values)
+        if tree.bound <= tree.target:
             return backtrack(tree)
-        counts[OUTCOME] = outcome
+        tree.outcome = outcome
         measure(tree, relaxation.values, relaxation.ray)
         if outcome == OPTIMAL:
             penalise(tree, relaxation)
@@ -87,26 +89,25 @@ def visit(relaxation: Program, support: Program, tree: Tree) -> int:
 
 @lean_kernel
 def decide(tree: Tree, side: int, state: int, sibling: float) -> None:
-    depth = tree.counts[DEPTH]
-    tree.state[side], tree.trail[depth], tree.sibling[depth] = state, side, sibling
-    tree.counts[DEPTH] += 1
+    tree.state[side], tree.trail[tree.depth], tree.sibling[tree.depth] = state, side, sibling
+    tree.depth += 1
     if state == TIGHT and tree.slacks[side] > 0:
-        tree.counts[OUTCOME] = UNSOLVED
+        tree.outcome = UNSOLVED
 
 
 @lean_kernel
 def backtrack(tree: Tree) -> int:
     """Close the current node and move to the nearest open branch."""
-    tree.counts[OUTCOME] = UNSOLVED
-    while tree.counts[DEPTH] > 0:
-        tree.counts[DEPTH] -= 1
-        side, bound = tree.trail[tree.counts[DEPTH]], tree.sibling[tree.counts[DEPTH]]
+    tree.outcome = UNSOLVED
+    while tree.depth > 0:
+        tree.depth -= 1
+        side, bound = tree.trail[tree.depth], tree.sibling[tree.depth]
         tree.state[side] = OPEN
-        if bound > tree.levels[TARGET]:
-            tree.levels[BOUND] = bound
+        if bound > tree.target:
+            tree.bound = bound
             decide(tree, side, TIGHT, -np.inf)
             return RUNNING
-    tree.levels[BOUND] = -np.inf
+    tree.bound = -np.inf
     return EXHAUSTED
 
 
@@ -114,7 +115,7 @@ def backtrack(tree: Tree) -> int:
 def propagate(tree: Tree) -> bool:
     """Make tight each side that is the last priced one of a clause. Return False if a clause has none left."""
     state = tree.state
-    for row in range(min(tree.counts[STORED], len(tree.store))):
+    for row in range(min(tree.stored, len(tree.store))):
         clause = tree.store[row]
         if state[clause[1]] | state[clause[2]] != UNPRICED:  # both are open, or one is tight
             continue
@@ -142,7 +143,7 @@ def restrict(tree: Tree, lower: Array, upper: Array) -> None:
 @lean_kernel
 def measure(tree: Tree, values: Array, ray: Array) -> None:
     """Record slacks and losses. For an unbounded relaxation, a side is tight only if the ray stays on it."""
-    unbounded = tree.counts[OUTCOME] == UNBOUNDED
+    unbounded = tree.outcome == UNBOUNDED
     for side in range(len(tree.sides)):
         place, sign, bound = tree.places[side >> 1], 1 - 2 * (side & 1), tree.sides[side]
         slack = sign * (values[place] - bound)
@@ -164,17 +165,17 @@ def penalise(tree: Tree, relaxation: Program) -> None:
 @lean_kernel
 def probe(tree: Tree) -> bool:
     """A side that costs too much to reach cannot be priced. Return whether any was found."""
-    depth, room = tree.counts[DEPTH], tree.levels[BOUND] - tree.levels[TARGET]
+    depth, room = tree.depth, tree.bound - tree.target
     for side in range(len(tree.sides)):
         if tree.state[side] == OPEN and tree.losses[side] >= room and tree.slacks[side] > 0:
             decide(tree, side, UNPRICED, -np.inf)
-    return tree.counts[DEPTH] > depth
+    return tree.depth > depth
 
 
 @lean_kernel
 def allow(tree: Tree, lower: Array, upper: Array, evenly: int) -> None:
     """Price the sides for the support LP, so that its direction prefers far sides that are dear to reach."""
-    room, total, count = tree.levels[BOUND] - tree.levels[TARGET], 1e-300, 1e-300
+    room, total, count = tree.bound - tree.target, 1e-300, 1e-300
     for side in range(len(tree.sides)):
         if tree.state[side] == OPEN and 0 < tree.slacks[side] < np.inf:
             total, count = total + tree.slacks[side], count + 1
@@ -208,8 +209,8 @@ def branch(tree: Tree, direction: Array) -> int:
             if chosen < 0 or _score(tree, side, direction) > _score(tree, chosen, direction):
                 chosen = side
     if 0 < size < tree.store.shape[1]:
-        row = tree.store[tree.counts[STORED] % len(tree.store)]
-        tree.counts[STORED] += 1
+        row = tree.store[tree.stored % len(tree.store)]
+        tree.stored += 1
         row[0], row[2] = size, tree.clause[0]
         for k in range(size):
             row[1 + k] = tree.clause[k]
@@ -218,12 +219,12 @@ def branch(tree: Tree, direction: Array) -> int:
     if open_ == 1:
         decide(tree, chosen, TIGHT, -np.inf)
     else:
-        decide(tree, chosen, UNPRICED, tree.levels[BOUND] - tree.losses[chosen])
+        decide(tree, chosen, UNPRICED, tree.bound - tree.losses[chosen])
     return RUNNING
 
 
 @lean_kernel
 def _score(tree: Tree, side: int, direction: Array) -> float:
     """Prefer a side that is dear to reach, and that the direction meets soon: forbidding its price then says most."""
-    loss = tree.losses[side] / (tree.levels[BOUND] - tree.levels[TARGET]) + LEAST_LOSS
+    loss = tree.losses[side] / (tree.bound - tree.target) + LEAST_LOSS
     return loss * direction[tree.slots[side >> 1]] ** 2 / np.sqrt(tree.slacks[side])

@@ -6,13 +6,11 @@ from time import perf_counter
 import numpy as np
 
 from effset.efficiency.region import Region
-from effset.engines.listing import walk as steps
-from effset.engines.listing.walk import KEPT, VERTICES, Walk
+from effset.engines.listing.walk import CUTTING, POINT, Walk, explore
 from effset.engines.pending import count_choices
-from effset.geometry.incidence import PENDING
 from effset.geometry.polyhedron import FLOOR_SHARE, MEMORY_LIMIT, Polyhedron
 from effset.lp.gate import TROUBLE
-from effset.lp.steps import Stepper
+from effset.lp.steps import CROWDED, EXHAUSTED, Stepper
 from effset.model.arrays import Array
 from effset.model.status import Status, Stop
 from effset.search.method import State
@@ -26,12 +24,11 @@ class Listing:
     def __init__(
         self, region: Region, state: State | None = None, memory_limit: float = MEMORY_LIMIT, batch: int = 0
     ) -> None:
-        self.region, self._stepper, self.is_finished = region, Stepper(steps.explore), False
+        self.region, self._stepper, self.is_finished = region, Stepper(explore, "iterations"), False
         form, (x, weights), p = region.form, region.first, region.form.p
         if state is None:
             self.polyhedron = Polyhedron.simplicial(np.eye(p + 1), np.append(np.ones(p), 0.0), memory_limit)
-            self.polyhedron.cone.pending[:p] = np.arange(p)
-            self.polyhedron.cone.counts[PENDING] = p
+            self.polyhedron.pending = np.arange(p)
         else:
             self.polyhedron = Polyhedron(state, memory_limit)
         self.walk = Walk(
@@ -44,9 +41,8 @@ class Listing:
             x=np.zeros(form.n),
             kept=np.zeros((batch, form.n + 2)),
             work=np.zeros(p + 1),
-            levels=np.array([FLOOR_SHARE * max(1.0, (np.abs(form.criteria) @ np.abs(x)).max()), 0.0]),
-            counts=np.zeros(3, np.int64),
             choices=1 if p >= VERY_MANY else count_choices(form.m * form.n),
+            floor=FLOOR_SHARE * max(1.0, (np.abs(form.criteria) @ np.abs(x)).max()),
         )
 
     def points(self, seconds: float) -> Iterator[tuple[Array, Array]]:
@@ -58,33 +54,31 @@ class Listing:
 
     def cuts(self, seconds: float) -> Iterator[None]:
         """Walk for about this long, and pause after each cut or batch of cuts. None is ever left half done."""
-        end, clock, walk = perf_counter() + seconds, self.region.clock, self.walk
+        end = perf_counter() + seconds
         while not self.is_finished:
-            if not self.polyhedron.is_cutting:
-                self.polyhedron.tidy()
-            event = self._stepper.run(seconds, (self.region.lp,), self.polyhedron.cone, walk)
-            clock.counts["iterations"] += int(walk.counts[VERTICES])
-            walk.counts[VERTICES], self.is_finished = 0, event == steps.EXHAUSTED
-            if event in (TROUBLE, steps.STUCK):
+            self.polyhedron.tidy()
+            event = self._stepper.run(seconds, (self.region.lp,), self.polyhedron.cone, self.walk)
+            self.is_finished = event == EXHAUSTED
+            if event == TROUBLE:
                 raise Stop(Status.NUMERICAL_ERROR, "the LPs for one weighted sum contradict each other")
-            if event == steps.CROWDED:
+            if event == CROWDED:
                 self.polyhedron.enlarge()
-            elif event == steps.POINT:
+            elif event == POINT:
                 if self.region.form.p >= VERY_MANY:
                     self._put_inner_weights_first()
                 yield
-            if event not in (steps.CUTTING, steps.CROWDED) and perf_counter() >= end:
+            if event not in (CUTTING, CROWDED) and perf_counter() >= end:
                 return
 
     def _put_inner_weights_first(self) -> None:
         """Cuts from weights with few zeros tend to keep the polyhedron smaller along the way."""
-        cone, pending = self.polyhedron.cone, self.polyhedron.pending
-        order = np.argsort(np.count_nonzero(cone.points[pending, :-1], axis=1), kind="stable")
-        cone.pending[: len(pending)], cone.counts[PENDING] = pending[order], len(pending)
+        pending = self.polyhedron.pending
+        positive = np.count_nonzero(self.polyhedron.cone.points[pending, :-1], axis=1)
+        self.polyhedron.pending = pending[np.argsort(positive, kind="stable")]
 
     def take_batch(self) -> Array:
         """Return the rows of `Walk.kept` that were filled since the last call."""
-        count, self.walk.counts[KEPT] = self.walk.counts[KEPT], 0
+        count, self.walk.kept_count = self.walk.kept_count, 0
         return self.walk.kept[:count].copy()
 
     def save(self) -> State:

@@ -5,19 +5,17 @@ import numpy as np
 from effset.efficiency.ties import Ties, weigh
 from effset.engines.pending import put_back
 from effset.geometry.cutting import FINISHED, FULL, cut, side
-from effset.geometry.incidence import DOOMED, PENDING, Cone, is_alive
+from effset.geometry.incidence import Cone, is_alive
 from effset.geometry.polyhedron import FLOOR_SHARE
 from effset.jit import lean_kernel
 from effset.jit.bundle import Bundle
 from effset.lp.program import OPTIMAL, TROUBLE, UNBOUNDED, Program, effort, solve
-from effset.lp.steps import RUNNING
+from effset.lp.steps import CROWDED, EXHAUSTED, OWN_EVENTS, RUNNING
 from effset.lp.vectors import copy, dot, largest
-from effset.model.arrays import Array, Indices
+from effset.model.arrays import Array
 from effset.model.tolerances import FEASIBLE
 
-EXHAUSTED, STUCK, POINT, CROWDED, CUTTING = range(RUNNING + 1, RUNNING + 6)
-FLOOR, CUT_FLOOR = range(2)  # the entries of `Walk.levels`
-VERTICES, VERTEX, KEPT = range(3)  # and of `Walk.counts`
+POINT, CUTTING = range(OWN_EVENTS, OWN_EVENTS + 2)
 LEAN = 1e-5  # how far weights move inwards, so that a tie between outcomes is broken in favour of a vertex of the front
 
 
@@ -33,9 +31,12 @@ class Walk(Bundle):
     x: Array  # and the point or ray that it comes from
     kept: Array  # a batch of cuts, if it has rows: for each its x, then 0 for a ray or else 1, and its least weight
     work: Array
-    levels: Array
-    counts: Indices
     choices: int  # how many open vertices the next one is chosen from
+    floor: float = 0.0  # that of a point's cut; see `side`
+    cut_floor: float = 0.0  # that of the cut in progress
+    vertex: int = 0  # the one in hand
+    kept_count: int = 0
+    iterations: int = 0
 
 
 @lean_kernel
@@ -48,11 +49,11 @@ def explore(weighted: Program, cone: Cone, walk: Walk, budget: int) -> int:
 
 @lean_kernel
 def visit(weighted: Program, cone: Cone, walk: Walk) -> int:
-    if cone.counts[DOOMED] > 0:
+    if cone.doomed_count > 0:
         return finish_cut(cone, walk)
     if not next_vertex(cone, walk):
         return EXHAUSTED
-    vertex = cone.points[walk.counts[VERTEX]]
+    vertex = cone.points[walk.vertex]
     aim(walk, vertex, 0.0, weighted.cost)
     outcome = solve(weighted)
     if outcome == UNBOUNDED and not separates(walk, vertex, weighted.ray, True):
@@ -62,8 +63,8 @@ def visit(weighted: Program, cone: Cone, walk: Walk) -> int:
         return TROUBLE
     if not separates(walk, vertex, weighted.ray if outcome == UNBOUNDED else weighted.values, outcome == UNBOUNDED):
         if outcome == UNBOUNDED:
-            return STUCK
-        cone.counts[PENDING] -= 1
+            return TROUBLE
+        cone.pending_count -= 1
         return RUNNING
     if outcome == OPTIMAL:
         aim(walk, vertex, LEAN, weighted.cost)
@@ -78,7 +79,7 @@ def visit(weighted: Program, cone: Cone, walk: Walk) -> int:
 @lean_kernel
 def next_vertex(cone: Cone, walk: Walk) -> bool:
     """Of the newest open vertices, put the one nearest to the last weights on top, so that its LPs need few pivots."""
-    pending, top, chosen, least, seen = cone.pending, cone.counts[PENDING], -1, np.inf, 0
+    pending, top, chosen, least, seen = cone.pending, cone.pending_count, -1, np.inf, 0
     while top > 0 and seen < walk.choices:
         top -= 1
         vertex = pending[top]
@@ -89,10 +90,10 @@ def next_vertex(cone: Cone, walk: Walk) -> bool:
             if chosen < 0 or distance < least:
                 chosen, least = seen, distance
             cone.near[seen], seen = vertex, seen + 1
-    cone.counts[PENDING] = put_back(pending, top, cone.near, seen, chosen)
+    cone.pending_count = put_back(pending, top, cone.near, seen, chosen)
     if seen:
-        walk.counts[VERTEX] = cone.near[chosen]
-        walk.counts[VERTICES] += 1
+        walk.vertex = cone.near[chosen]
+        walk.iterations += 1
     return seen > 0
 
 
@@ -111,28 +112,26 @@ def separates(walk: Walk, vertex: Array, x: Array, is_ray: bool) -> bool:
     for i in range(p):
         normal[i] = (0.0 if is_ray else walk.origin[i]) - dot(x[: len(walk.x)], walk.ties.criteria[i])
     normal[p] = 0.0 if is_ray else 1.0
-    floor = FLOOR_SHARE * largest(normal) if is_ray else walk.levels[FLOOR]
+    floor = FLOOR_SHARE * largest(normal) if is_ray else walk.floor
     if side(normal, vertex, floor) >= (0.0 if is_ray else -dot(walk.allowance, vertex)):
         return False
-    walk.levels[CUT_FLOOR] = floor
-    for i in range(p + 1):
-        walk.normal[i] = normal[i]
-    for j in range(len(walk.x)):
-        walk.x[j] = x[j]
+    walk.cut_floor = floor
+    copy(walk.normal, normal, p + 1)
+    copy(walk.x, x, len(walk.x))
     return True
 
 
 @lean_kernel
 def finish_cut(cone: Cone, walk: Walk) -> int:
-    outcome = cut(cone, walk.normal, walk.levels[CUT_FLOOR], walk.counts[VERTEX])
+    outcome = cut(cone, walk.normal, walk.cut_floor, walk.vertex)
     if outcome != FINISHED:
         return CROWDED if outcome == FULL else CUTTING
     if len(walk.kept):
-        row = walk.kept[walk.counts[KEPT]]
+        row = walk.kept[walk.kept_count]
         copy(row, walk.x, len(walk.x))
         row[-2], row[-1] = walk.normal[-1], 1.0
         for weight in walk.weights:
             row[-1] = min(row[-1], weight)
-        walk.counts[KEPT] += 1
-        return POINT if walk.counts[KEPT] == len(walk.kept) else RUNNING
+        walk.kept_count += 1
+        return POINT if walk.kept_count == len(walk.kept) else RUNNING
     return POINT

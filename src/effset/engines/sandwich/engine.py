@@ -9,10 +9,11 @@ import numpy as np
 from effset.efficiency.region import Efficient, Priced
 from effset.engines.face.engine import FaceEngine
 from effset.engines.heuristic import keep_up
-from effset.engines.sandwich.walk import EXHAUSTED, LEVEL, POINT, SKIP, TARGET, TIE, UNREACHED
+from effset.engines.sandwich.walk import POINT, TIE, UNREACHED
 from effset.engines.sandwich.weights import WeightSpace
 from effset.goals.goal import Shape
 from effset.goals.relaxation import Optimum
+from effset.lp.steps import EXHAUSTED
 from effset.model.arrays import Mask
 from effset.model.status import Status, Stop
 from effset.model.tolerances import CLEAR
@@ -40,7 +41,6 @@ class SandwichEngine:
         self.search, slope = search, search.goal.slope if search.goal.shape == Shape.LINEAR else None
         self.space = WeightSpace(search.region, state, search.opposed, slope)
         self.levelled = search.new_relaxation(levelled=True)
-        self.levelled.lp.cost[:] = 0.0
         self.tie = self._faces = FaceEngine(search, state) if state is not None and "trail" in state else None
         self._sweeps: int | None = None  # that are yet to come before the last, once they have begun
         self._insists = False  # on vertices that are doubtful, or whose LPs have failed
@@ -104,7 +104,7 @@ class SandwichEngine:
         self._aim()
         for event in self.space.events(end - perf_counter(), self.levelled):
             if event == POINT:
-                search.accept(Priced.by(walk.ties, walk.x))
+                search.accept(Priced.by(walk.stages, walk.x))
             elif event == TIE:
                 self._resolve_tie()
             elif event == UNREACHED:
@@ -130,13 +130,12 @@ class SandwichEngine:
         )
 
     def _aim(self) -> None:
-        levels = self.space.walk.levels
-        levels[TARGET], levels[LEVEL] = self.search.target, self._level
+        self.space.walk.target, self.space.walk.level = self.search.target, self._level
 
     def _confirm_unreached(self) -> None:
         """No point seems to reach the level. That would end the whole search, so only a second LP may say so."""
         self.search.relax()
-        self.space.walk.counts[SKIP] = 1
+        self.space.walk.skips_level = True
 
     def _resolve_tie(self) -> None:
         """Search the efficient part of the face that the vertex's weights support."""
@@ -149,7 +148,7 @@ class SandwichEngine:
                 search.accept(Efficient(best, face.weights))
                 if bound == math.inf and search.goal.is_exact and search.ray_ties(face.weights):
                     raise Stop(Status.UNBOUNDED)
-        if not (face.is_sure and np.array_equal(face.exact, face.near)):
+        if not face.is_efficient:
             if search.value > before:  # a better incumbent may settle the vertex
                 return
             best, bound = self._best_on(face.near)

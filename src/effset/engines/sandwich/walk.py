@@ -6,20 +6,18 @@ from effset.efficiency.faces import NEARLY, Faces, hold_face, is_surely_optimal,
 from effset.efficiency.ties import Ties, make_efficient, release, weigh
 from effset.engines.pending import put_back
 from effset.engines.sandwich.crossings import MOST_CROSSINGS, add_crossings, has_zero
-from effset.geometry.epigraph import ALIVE, CLOSED, LOOSE, PENDING, TIED, Epigraph, cut, has_room, side
+from effset.geometry.epigraph import ALIVE, CLOSED, LOOSE, TIED, Epigraph, cut, has_room, side
 from effset.jit import lean_kernel
 from effset.jit.bundle import Bundle
 from effset.jit.lanes import LANES, counting, load, total
 from effset.lp.program import INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED, Program, effort, solve
-from effset.lp.steps import RUNNING
+from effset.lp.steps import CROWDED, EXHAUSTED, OWN_EVENTS, RUNNING
 from effset.lp.vectors import copy, dot
 from effset.model.arrays import Array, Indices
 from effset.model.tolerances import FEASIBLE
 
-EXHAUSTED, TIE, POINT, CROWDED, UNREACHED = range(RUNNING + 1, RUNNING + 6)
+TIE, POINT, UNREACHED = range(OWN_EVENTS, OWN_EVENTS + 3)
 HEIGHT, PULL, EXCESS = -3, -2, -1  # the columns of a vertex after its weights: μ, and the tags ν and κ
-TARGET, LEVEL = range(2)  # the entries of `Walk.levels`
-ROW, VERTEX, VISITS, TIES, SKIP = range(5)  # and of `Walk.counts`
 RETRY = 8  # where the level seems to cost nothing, its LP is solved at one vertex in so many
 
 
@@ -27,10 +25,10 @@ class Walk(Bundle):
     """The data of a sandwich search.
 
     The tags of a vertex (λ, μ) say that λCx − μ + ν·φ(x) ≤ κ for all feasible x. As that is linear in (λ, μ, ν, κ), a
-    vertex in which a cut meets an edge inherits true tags by interpolation. It is settled once κ < ν·LEVEL.
+    vertex in which a cut meets an edge inherits true tags by interpolation. It is settled once κ < ν·`level`.
     """
 
-    ties: Ties
+    stages: Ties
     faces: Faces
     kept: Indices  # the criteria that get weights
     opposed: int  # the one that does not, or −1
@@ -41,9 +39,15 @@ class Walk(Bundle):
     weights: Array  # of all criteria, at the vertex in hand
     normal: Array  # of a cut
     sizes: Array  # of the terms in each outcome of its point
-    x: Array  # an efficient point worth more than the TARGET, with its weights in `ties`
-    levels: Array
-    counts: Indices
+    x: Array  # an efficient point worth more than the target, with its weights in `stages`
+    target: float = 0.0
+    level: float = 0.0  # at least the target
+    row: int = -1  # the variable that holds the level in the LP for τ, if there is such an LP
+    skips_level: bool = False  # at the next vertex
+    vertex: int = 0  # the one in hand
+    visits: int = 0
+    iterations: int = 0
+    ties: int = 0
 
 
 @lean_kernel
@@ -58,7 +62,7 @@ def explore(weighted: Program, levelled: Program, hull: Epigraph, walk: Walk, bu
 def visit(weighted: Program, levelled: Program, hull: Epigraph, walk: Walk) -> int:
     """Settle an open vertex, cut it off, or search the face that it supports.
 
-    `weighted` is the LP for σ. `levelled` is the one for τ, whose level is its variable ROW, unless that is −1.
+    `weighted` is the LP for σ. `levelled` is the one for τ.
     """
     if not has_room(hull, MOST_CROSSINGS):
         return CROWDED
@@ -68,14 +72,14 @@ def visit(weighted: Program, levelled: Program, hull: Epigraph, walk: Walk) -> i
     vertex = hull.points[number]
     if hull.marks[number] & TIED:
         return close_tie(hull, walk, number)
-    walk.counts[VISITS] += 1
+    walk.visits, walk.iterations = walk.visits + 1, walk.iterations + 1
     if is_worth_levelling(walk, vertex):
         outcome = find_tags(levelled, walk, vertex)
         if outcome in (TROUBLE, INFEASIBLE):
             return TROUBLE if outcome == TROUBLE else UNREACHED
         if is_settled(walk, vertex):
             return RUNNING
-    weigh(walk.ties, walk.weights, weighted.cost)
+    weigh(walk.stages, walk.weights, weighted.cost)
     outcome = solve(weighted)
     if outcome != OPTIMAL and outcome != UNBOUNDED:
         return TROUBLE
@@ -99,7 +103,7 @@ def visit(weighted: Program, levelled: Program, hull: Epigraph, walk: Walk) -> i
 @lean_kernel
 def next_vertex(hull: Epigraph, walk: Walk) -> int:
     """Of the newest open vertices, put the one nearest to the last weights on top, so that its LPs need few pivots."""
-    pending, near, top, chosen, least, seen = hull.pending, hull.queue, hull.counts[PENDING], -1, np.inf, 0
+    pending, near, top, chosen, least, seen = hull.pending, hull.queue, hull.pending_count, -1, np.inf, 0
     while top > 0 and seen < min(walk.choices, len(near)):
         top -= 1
         number = pending[top]
@@ -115,10 +119,10 @@ def next_vertex(hull: Epigraph, walk: Walk) -> int:
         if chosen < 0 or distance < least:
             chosen, least = seen, distance
         near[seen], seen = number, seen + 1
-    hull.counts[PENDING] = put_back(pending, top, near, seen, chosen)
+    hull.pending_count = put_back(pending, top, near, seen, chosen)
     if not seen:
         return -1
-    walk.counts[VERTEX] = near[chosen]
+    walk.vertex = near[chosen]
     for i in range(len(walk.kept)):
         walk.weights[walk.kept[i]] = hull.points[near[chosen], i]
     return near[chosen]
@@ -126,32 +130,31 @@ def next_vertex(hull: Epigraph, walk: Walk) -> int:
 
 @lean_kernel
 def is_settled(walk: Walk, vertex: Array) -> bool:
-    return vertex[EXCESS] < (vertex[PULL] * walk.levels[LEVEL] if vertex[PULL] > 0 else 0.0)
+    return vertex[EXCESS] < (vertex[PULL] * walk.level if vertex[PULL] > 0 else 0.0)
 
 
 @lean_kernel
 def is_worth_levelling(walk: Walk, vertex: Array) -> bool:
     """Where a criterion has no weight, dominated points often reach the level at no cost, and τ settles nothing."""
-    if walk.counts[ROW] < 0 or walk.counts[SKIP]:
-        walk.counts[SKIP] = 0
+    if walk.row < 0 or walk.skips_level:
+        walk.skips_level = False
         return False
     seems_free = vertex[PULL] == 0 and vertex[EXCESS] < np.inf
     is_partial = walk.opposed >= 0 or has_zero(vertex, len(walk.kept))
-    return not (seems_free and is_partial and walk.counts[VISITS] % RETRY)
+    return not (seems_free and is_partial and walk.visits % RETRY)
 
 
 @lean_kernel
 def find_tags(levelled: Program, walk: Walk, vertex: Array) -> int:
     """Solve for τ. The price of the level is ν, and κ follows, with a margin for the errors in τ and μ."""
-    row, level = walk.counts[ROW], walk.levels[LEVEL]
-    weigh(walk.ties, walk.weights, levelled.cost)
-    levelled.lower[row] = level
+    weigh(walk.stages, walk.weights, levelled.cost)
+    levelled.lower[walk.row] = walk.level
     outcome = solve(levelled)
     if outcome == OPTIMAL:
         value, size = sum_and_size(levelled.cost, levelled.values, len(levelled.cost))
         margin = FEASIBLE * (1 + (size + abs(vertex[HEIGHT])) / 20)
-        vertex[PULL] = max(-levelled.reduced[row], 0.0)
-        vertex[EXCESS] = value - vertex[HEIGHT] + margin + vertex[PULL] * level
+        vertex[PULL] = max(-levelled.reduced[walk.row], 0.0)
+        vertex[EXCESS] = value - vertex[HEIGHT] + margin + vertex[PULL] * walk.level
     return outcome
 
 
@@ -172,7 +175,7 @@ def sum_and_size(coefficients: Array, x: Array, length: int) -> tuple[float, flo
 def separates(walk: Walk, vertex: Array, x: Array, is_ray: bool) -> bool:
     """Make the cut of a point or a ray, and say if it removes the vertex."""
     for i in range(len(walk.kept)):
-        outcome, size = sum_and_size(walk.ties.criteria[walk.kept[i]], x, len(walk.x))
+        outcome, size = sum_and_size(walk.stages.criteria[walk.kept[i]], x, len(walk.x))
         walk.normal[i], walk.sizes[i] = -outcome, size + 1.0
     walk.normal[-1] = 0.0 if is_ray else 1.0
     return side(walk.normal, walk.sizes, vertex) < 0
@@ -185,7 +188,7 @@ def take_point(weighted: Program, walk: Walk, vertex: Array) -> int:
     if not (is_better(walk, weighted.values) or has_zero(vertex, len(walk.kept))):
         return RUNNING
     copy(walk.x, weighted.values, n)
-    outcome = make_efficient(weighted, walk.ties, walk.weights, walk.opposed)
+    outcome = make_efficient(weighted, walk.stages, walk.weights, walk.opposed)
     if outcome != OPTIMAL:
         separates(walk, vertex, walk.x, False)
         return RUNNING if outcome == UNBOUNDED and walk.opposed < 0 else TROUBLE
@@ -197,19 +200,19 @@ def take_point(weighted: Program, walk: Walk, vertex: Array) -> int:
 
 @lean_kernel
 def is_better(walk: Walk, x: Array) -> bool:
-    return not walk.is_linear or dot(walk.slope, x) > walk.levels[TARGET]
+    return not walk.is_linear or dot(walk.slope, x) > walk.target
 
 
 @lean_kernel
 def search_face(weighted: Program, walk: Walk) -> int:
     """Maximise a linear goal over the face of a tie. Leave it to Python as a TIE if it has no clear best point."""
-    walk.counts[TIES] += 1
+    walk.ties += 1
     if price_face(weighted, walk.faces, walk.weights) != OPTIMAL:
         return TIE
     strays = hold_face(weighted, walk.faces, NEARLY)
     copy(weighted.cost, walk.slope, len(walk.slope))
     outcome = solve(weighted)
-    release(weighted, walk.ties)
+    release(weighted, walk.stages)
     if outcome == OPTIMAL and not is_better(walk, weighted.values):
         return RUNNING
     copy(walk.x, weighted.values, len(walk.x))

@@ -10,13 +10,12 @@ from effset.efficiency.faces import NEARLY, Faces, hold_face, least_weight, pric
 from effset.efficiency.region import Region
 from effset.efficiency.ties import release
 from effset.engines.pending import count_choices
-from effset.engines.sandwich import walk as steps
-from effset.engines.sandwich.walk import EXCESS, PULL, ROW, TIES, VERTEX, VISITS, Walk
+from effset.engines.sandwich.walk import EXCESS, PULL, TIE, Walk, explore
 from effset.geometry.epigraph import ALIVE, CLOSED, LOOSE, TIED, Epigraph, cut
 from effset.geometry.polyhedron import MEMORY_LIMIT
 from effset.goals.relaxation import Relaxation
 from effset.lp.gate import OPTIMAL, TROUBLE
-from effset.lp.steps import RUNNING, Stepper
+from effset.lp.steps import CROWDED, EXHAUSTED, RUNNING, Stepper, run_kernel
 from effset.model.arrays import Array, Indices, Mask
 from effset.model.status import Status, Stop
 from effset.model.tolerances import CLEAR
@@ -33,6 +32,11 @@ class Face(NamedTuple):
     near: Mask
     is_sure: bool
 
+    @property
+    def is_efficient(self) -> bool:
+        """Whether all points on the sides `near` are optima."""
+        return self.is_sure and np.array_equal(self.exact, self.near)
+
 
 class WeightSpace:
     """Holds the vertices (λ, μ). The criterion `opposed` gets no weight. A linear goal has a `slope`."""
@@ -40,14 +44,14 @@ class WeightSpace:
     def __init__(
         self, region: Region, state: State | None = None, opposed: int | None = None, slope: Array | None = None
     ) -> None:
-        form, self.region, self._stepper = region.form, region, Stepper(steps.explore)
+        form, self.region, self._stepper = region.form, region, Stepper(explore, "iterations", "ties")
         kept = np.array([i for i in range(form.p) if i != opposed])
         if state is None:
             tags = np.array([[0.0, np.inf]] * len(kept) + [[0.0, -1.0]])  # the direction (0, 1) says that −1 ≤ −1
             state = Epigraph.above((form.criteria @ region.first.x)[kept], tags)
         self.hull = Epigraph.of(state, SPARE + len(state["marks"]), MEMORY_LIMIT)
         self.walk = Walk(
-            ties=region.ties,
+            stages=region.ties,
             faces=Faces.of(region.ties),
             kept=kept,
             opposed=-1 if opposed is None else opposed,
@@ -59,28 +63,23 @@ class WeightSpace:
             normal=np.zeros(len(kept) + 1),
             sizes=np.zeros(len(kept)),
             x=np.zeros(form.n),
-            levels=np.zeros(2),
-            counts=np.array([-1, 0, 0, 0, 0]),
         )
 
     def events(self, seconds: float, levelled: Relaxation | None = None) -> Iterator[int]:
         """Walk for about this long, and yield what needs Python. The last event of a finished walk is EXHAUSTED."""
-        end, region, walk, visits = perf_counter() + seconds, self.region, self.walk, self.walk.counts[VISITS]
+        end, region, walk = perf_counter() + seconds, self.region, self.walk
         while True:
             if levelled is not None:
                 levelled.sync()
-                walk.counts[ROW] = levelled.level
+                walk.row = levelled.level
             event = self._stepper.run(seconds, (region.lp, levelled.lp if levelled else region.lp), self.hull, walk)
-            region.clock.counts["iterations"] += int(walk.counts[VISITS] - visits)
-            region.clock.counts["ties"] += int(walk.counts[TIES])
-            walk.counts[TIES], visits = 0, walk.counts[VISITS]
             if event == TROUBLE:
                 raise Stop(Status.NUMERICAL_ERROR, "the LPs for one weighted sum contradict each other")
-            if event == steps.CROWDED:
+            if event == CROWDED:
                 self._enlarge()
             elif event != RUNNING:
                 yield event
-            if event == steps.EXHAUSTED or perf_counter() >= end:
+            if event == EXHAUSTED or perf_counter() >= end:
                 return
 
     def face(self, sharply: bool = False) -> Face:
@@ -90,15 +89,12 @@ class WeightSpace:
         """
         region, faces, weights = self.region, self.walk.faces, self.walk.weights
         lp, form = region.lp, region.form
-        if region.best_for(weights) is None:
-            return Face(weights.copy(), *np.zeros((2, 2 * len(form.lower)), bool), False)  # type: ignore[call-arg]
-        sides = region.optimal_sides(NEARLY)
-        outcome = price_face(lp.program, faces, weights)
-        lp.raise_pending()
-        if outcome != OPTIMAL:
+        is_bounded = region.best_for(weights) is not None
+        sides = region.optimal_sides(NEARLY) if is_bounded else np.zeros(len(form.sides), bool)
+        if not is_bounded or run_kernel(price_face, (lp,), faces, weights) != OPTIMAL:
             return Face(weights.copy(), sides, sides, False)
         found, strays = [], 0
-        for share in (0.0, faces.blur[0] if sharply else NEARLY):
+        for share in (0.0, faces.blur if sharply else NEARLY):
             strays += hold_face(lp.program, faces, share)
             found.append(np.column_stack([lp.upper < form.upper, lp.lower > form.lower]).ravel())
             release(lp.program, faces.ties)
@@ -106,11 +102,11 @@ class WeightSpace:
         return Face(faces.ties.weights / faces.ties.weights.sum(), found[0], found[1], is_sure)
 
     def close_vertex(self) -> None:
-        self.hull.marks[self.walk.counts[VERTEX]] |= TIED | CLOSED
+        self.hull.marks[self.walk.vertex] |= TIED | CLOSED
 
     def put_off_vertex(self) -> None:
         """Close the vertex in hand until the next `reopen`."""
-        vertex = self.walk.counts[VERTEX]
+        vertex = self.walk.vertex
         self.hull.marks[vertex] = self.hull.marks[vertex] & LOOSE | ALIVE | CLOSED
 
     def reopen(self, level: float) -> bool:
@@ -149,10 +145,9 @@ def efficient_faces(region: Region) -> Iterator[tuple[Array | None, Mask]]:
     """
     space, seen = WeightSpace(region), set()
     for event in space.events(np.inf):
-        if event == steps.TIE:
+        if event == TIE:
             face = space.face()
-            is_sure = face.is_sure and np.array_equal(face.exact, face.near)
             space.close_vertex()
             if (key := np.packbits(face.near).tobytes()) not in seen:
                 seen.add(key)
-                yield face.weights if is_sure else None, face.near
+                yield face.weights if face.is_efficient else None, face.near
