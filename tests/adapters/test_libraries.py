@@ -176,6 +176,17 @@ def test_pyomo_parts_are_refused_by_name(pyo, model, part, message):
         effset.from_pyomo(model)
 
 
+@pytest.mark.parametrize("values", [[1, 3, 5], [1, 1.5, 5], [1, 2, 5]])
+def test_a_pyomo_domain_with_gaps_does_not_pass_for_integers(pyo, model, values):
+    model.sizes, model.steps = pyo.Set(initialize=values), pyo.Set(initialize=[1, 2, 3])
+    model.step = pyo.Var(domain=model.steps)
+    assert integers(effset.from_pyomo(model)) == ["step"]
+    model.size = pyo.Var(domain=model.sizes)
+    with pytest.raises(effset.InputError, match="the domain of 'size' is sizes"):
+        effset.from_pyomo(model)
+    assert bounds(effset.from_pyomo(model, relax=True))["size"] == (1, 5)
+
+
 def test_an_indexed_variable_stands_for_its_entries_in_ranges(model):
     model.x["a"].setub(2)
     result = effset.ranges(effset.from_pyomo(model), model.x)

@@ -58,7 +58,7 @@ def from_pyomo(
         if kind.__name__ not in _UNDERSTOOD:
             for component in model.component_data_objects(kind, active=True):
                 raise not_linear(f"the component {component.name!r}", f"it is a {kind.__name__}")
-    return _PyomoLink(model, pyomo).finish(criteria, sense, relax)
+    return _PyomoLink(model, pyomo, relax).finish(criteria, sense, relax)
 
 
 @contextmanager
@@ -73,9 +73,9 @@ def _reading(what: str) -> Iterator[None]:
 
 
 class _PyomoLink(Link):
-    def __init__(self, model: Any, pyomo: Any) -> None:
+    def __init__(self, model: Any, pyomo: Any, relax: bool) -> None:
         super().__init__("" if model.name == "unknown" else model.name)
-        self.pyomo = pyomo
+        self.pyomo, self.relax = pyomo, relax
         self.variables: list[Any] = []
         self.columns: dict[int, int] = {}  # by id, since == between variables builds a constraint
         self.fixed: dict[int, float] = {}
@@ -95,6 +95,11 @@ class _PyomoLink(Link):
                     raise InputError(f"the variable {variable.name!r} is fixed, but has no value")
                 self.fixed[id(variable)], bounds = variable.value, (variable.value, variable.value)
             integer = not variable.fixed and not variable.is_continuous()
+            if integer and not variable.is_integer() and not self.relax:  # as in {1, 3, 5} or {0, 0.5, 1}
+                raise InputError(
+                    f"the domain of {variable.name!r} is {variable.domain}, which is neither an interval nor a run of "
+                    "integers; state it with integer variables and linear constraints"
+                )
             self.columns[id(variable)] = self.add_variable(variable.name, bounds[0], bounds[1], integer)
             self.variables.append(variable)
         return self.columns[id(variable)]
