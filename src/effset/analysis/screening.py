@@ -11,6 +11,7 @@ from effset.driver.call import Call
 from effset.driver.tasks import Task
 from effset.goals.goal import LinearGoal
 from effset.model.status import Status
+from effset.reduce.sums import activity_bounds
 from effset.search.search import Search
 
 FEWEST = 3  # variables for which a joint search is worth its risk of proving nothing
@@ -21,10 +22,10 @@ def screen(call: Call) -> None:
     """End those of a call's tasks that their variable's bounds, or a joint search, can prove."""
     floors = {}
     for task in call.tasks:
-        floor, ceiling = _limits(task.search)
-        task.search.bound = min(task.search.bound, ceiling)
+        (floor,), (ceiling,) = activity_bounds(task.search.goal.slope[None], *call.units.box)
+        task.search.bound = min(task.search.bound, float(ceiling))
         if floor > -np.inf:
-            floors[task] = floor
+            floors[task] = float(floor)
     resting: list[Task] = []
     while True:
         _end_proved(call.tasks)
@@ -42,13 +43,6 @@ def _in_weight_space(call: Call) -> bool:
     """A sum costs a walk through the weights no more than one variable does, but weakens the bounds of a tree."""
     method = call.options.method.name
     return method == "sandwich" or (method == "auto" and call.region.form.p <= MOST_CRITERIA)
-
-
-def _limits(search: Search) -> tuple[float, float]:
-    """Return the least and the greatest value of a goal that the bounds of its variables allow."""
-    used = np.flatnonzero(search.goal.slope)
-    terms = search.goal.slope[used] * np.array([search.form.lower[used], search.form.upper[used]])
-    return float(terms.min(axis=0).sum()), float(terms.max(axis=0).sum())
 
 
 def _rests(search: Search, floor: float) -> bool:

@@ -18,6 +18,7 @@ from effset.model.clock import Progress, ProgressCallback
 from effset.model.problem import Problem
 from effset.model.status import NO_OPTIMUM, Status, Stop, explain
 from effset.model.tolerances import CANCELLED, DROP
+from effset.reduce.sums import activity_bounds
 from effset.reduce.units import Units
 
 
@@ -30,9 +31,7 @@ class Items(NamedTuple):
 
     def limits(self, problem: Problem) -> Array:
         """Return the least and the greatest values that the variables' bounds allow."""
-        rising, falling = (sparse.csr_array(self.rows.multiply(part)) for part in (self.rows > 0, self.rows < 0))
-        bounds = np.column_stack([problem.lower, problem.upper])
-        return (rising @ bounds + falling @ bounds[:, ::-1]).T + self.constants
+        return activity_bounds(self.rows, problem.lower, problem.upper) + self.constants
 
     def slopes(self, units: Units) -> sparse.csr_array:
         """Return the rows by the variables of the form, without what is left of a cancellation."""

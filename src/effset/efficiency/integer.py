@@ -21,6 +21,7 @@ from effset.model.status import Status, Stop
 from effset.model.tolerances import CANCELLED, CLEAR, RESOLUTION, TIGHT
 from effset.reduce.lattice import in_steps
 from effset.reduce.standard import Form, standardise
+from effset.reduce.sums import weighted_sums
 from effset.reduce.units import Units
 
 MOST_STEPS = 2**30  # in one coefficient; with more, the solver's LPs lose the last one
@@ -116,8 +117,8 @@ class IntegerRegion(Region):
 
     def best(self, weights: Array, corner: Array | float = -np.inf) -> Best:
         """Maximise a weighted sum over the outcomes that reach `corner`. The best known plan is the cut-off."""
-        cost, known = weights @ self.criteria, self.archive.best(weights, self.archive.reaching(corner))
-        cost[np.abs(cost) <= CANCELLED * (np.abs(weights) @ np.abs(self.criteria))] = 0.0
+        cost = weighted_sums(weights, self.criteria)
+        known = self.archive.best(weights, self.archive.reaching(corner))
         start = NOTHING if known is None else Best(known, float(cost @ known))
         self.milp.lower[-self.form.p :] = corner
         best = self.milp.maximize(cost, start.value)

@@ -12,16 +12,7 @@ from effset.goals.functions import FunctionGoal
 from effset.goals.goal import Goal, LinearGoal, Shape
 from effset.model.errors import InputError, UnsupportedError
 from effset.model.expression import as_linear, distance_terms
-from effset.model.objectives import (
-    Concave,
-    Convex,
-    Distance,
-    Function,
-    Linear,
-    Nondecreasing,
-    QuasiConvex,
-    Semicontinuous,
-)
+from effset.model.objectives import Concave, Convex, Distance, Function, Nondecreasing, QuasiConvex, Semicontinuous
 from effset.model.problem import Problem, has_cone
 from effset.reduce.units import Units
 
@@ -43,14 +34,12 @@ def make_goal(objective: Any, units: Units, sign: int) -> Goal:
     elif isinstance(objective, Function):
         goal = FunctionGoal(objective, _shape(objective, units.problem, sign), units, sign)
     else:
-        return linear_goal(as_linear(units.problem, objective), units, sign)
+        linear = as_linear(units.problem, objective)
+        (constant,) = units.offsets(linear.coefficients[None], np.array([linear.constant]))
+        largest = float(np.abs(linear.coefficients).max()) or 1.0
+        return LinearGoal(units.slopes(linear.coefficients), constant, sign, largest)
     goal.is_of_outcomes = objective.space == "outcomes"
     return goal
-
-
-def linear_goal(linear: Linear, units: Units, sign: float) -> LinearGoal:
-    slopes, constants = units.pull(linear.coefficients[None], np.array([linear.constant]))
-    return LinearGoal(slopes[0], constants[0], sign, float(np.abs(linear.coefficients).max()) or 1.0)
 
 
 def _shape(objective: Function, problem: Problem, sign: int) -> Shape:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,21 +10,14 @@ from effset.model.arrays import Array
 NOISE = 4 * np.finfo(float).eps
 
 
-class Differences(NamedTuple):
-    """For each coordinate a slope, about how wrong it can be, and how much it changes over one step."""
+def differences(function: Callable[[Array], float], point: Array, value: float, steps: Array) -> Array:
+    """Return three rows: the slope by each coordinate, about how wrong it can be, and its change over one step.
 
-    slope: Array
-    error: Array
-    bend: Array
-
-
-def differences(function: Callable[[Array], float], point: Array, value: float, steps: Array) -> Differences:
-    """Use five points along each coordinate that has a step. `function` is NaN outside its domain.
-
+    Five points are used along each coordinate that has a step. `function` is NaN outside its domain.
     The error comes from third differences, which vanish for a parabola and not for a kink among the points. On the
     edge of the domain it is infinite, as a kink through the point itself does not show on one side.
     """
-    slope, error, bend = np.zeros((3, len(point)))
+    slope, error, bend = rows = np.zeros((3, len(point)))
     for k in np.flatnonzero(steps > 0):
         step = np.zeros(len(point))
         step[k] = h = (point[k] + steps[k]) - point[k]
@@ -37,4 +29,4 @@ def differences(function: Callable[[Array], float], point: Array, value: float, 
         else:
             rise = next((rise for rise in (right, -left) if math.isfinite(rise)), 0.0)
             slope[k], error[k] = rise / (h or 1.0), math.inf
-    return Differences(slope, error, bend)
+    return rows

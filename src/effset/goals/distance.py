@@ -5,6 +5,7 @@ from scipy import sparse
 
 from effset.goals.goal import Cuts, Goal, Shape, unit_of
 from effset.model.arrays import Array
+from effset.reduce.sums import activity_bounds
 
 Box = tuple[Array, Array]  # the bounds of the scaled variables
 
@@ -30,10 +31,9 @@ class DistanceGoal(Goal):
 
     def _model_sum(self, sizes: Array, box: Box) -> None:
         """Write −|a| as a + 2 min(0, −a), with one row. An offset a that the bounds keep on one side needs none."""
-        # Not `maximum(0)`: it stores zeros, and before SciPy 1.16 removing those would empty the matrix itself.
-        rising, falling = (sparse.csr_array(self.matrix.multiply(side)) for side in (self.matrix > 0, self.matrix < 0))
-        above = rising @ box[0] + falling @ box[1] >= self.centre
-        both = ~above & (rising @ box[1] + falling @ box[0] > self.centre)
+        least, greatest = activity_bounds(self.matrix, *box)
+        above = least >= self.centre
+        both = ~above & (greatest > self.centre)
         signs = np.where(above, -1.0, 1.0)
         self.slope = np.concatenate([signs @ self.matrix, 2 * sizes[both], [1.0]])
         self.ceilings = np.append(np.zeros(both.sum()), -signs @ self.centre)

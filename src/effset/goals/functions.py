@@ -11,6 +11,7 @@ from effset.model.arrays import Array, Mask
 from effset.model.errors import InputError
 from effset.model.objectives import Function
 from effset.model.tolerances import TANGENT
+from effset.reduce.sums import activity_bounds
 from effset.reduce.units import Units
 
 STEP = 1e-5  # of finite differences, relative to the coordinate's size, as are the next two
@@ -41,7 +42,9 @@ class FunctionGoal(Goal):
             largest = np.abs(self._chain).max(axis=1)
             self._sizes = np.where(largest > 0, largest, 1.0)
             self._origin = problem.outcomes(units.translation.origin)
-            self._lower, self._upper = _outcome_limits(units)
+            # A function's domain may rely on the limits that the variables' bounds put on the outcomes.
+            limits = activity_bounds(problem.criteria, problem.lower, problem.upper)
+            self._lower, self._upper = limits + problem.constants
         self._calibrated = False
 
     def argument(self, x: Array) -> Array:
@@ -61,20 +64,14 @@ class FunctionGoal(Goal):
         return self.sign * call_function(self.objective, argument) / self.unit
 
     def gradient(self, x: Array) -> Array:
-        point = self.argument(x)
-        value = self.value_at(point)
-        slope, doubtful = self._slope(point, value, self._steps(point, STEP))
-        plane = self._plane_beside(point, value, doubtful) if doubtful.any() else None
-        return self._by_variables(np.where(np.isfinite(slope), slope, 0.0) if plane is None else plane[1])
+        _, slope = self._plane(self.argument(x))
+        return self._by_variables(np.where(np.isfinite(slope), slope, 0.0))
 
     def tangent(self, x: Array) -> Cuts:
         point = self.argument(x)
-        height = self.value_at(point)
-        slope, doubtful = self._slope(point, height, self._steps(point, STEP))
-        if doubtful.any():
-            if (plane := self._plane_beside(point, height, doubtful)) is None:
-                raise self._no_slope(point)
-            height, slope = plane
+        height, slope = self._plane(point)
+        if height is None:
+            raise self._no_slope(point)
         return tangent_cut(x, height, self._by_variables(slope))
 
     def calibrate(self, x: Array) -> None:
@@ -89,6 +86,14 @@ class FunctionGoal(Goal):
         self._calibrated = True
         self.unit = unit_of(np.maximum(changes / PROBE, SMALLEST * abs(value) * (changes == changes.max())))
         super().calibrate(x)
+
+    def _plane(self, point: Array) -> tuple[float | None, Array]:
+        """Return the height and the slope of a tangent. The height is None if no bound may rest on the slope."""
+        value = self.value_at(point)
+        slope, doubtful = self._slope(point, value, self._steps(point, STEP))
+        if not doubtful.any():
+            return value, slope
+        return self._plane_beside(point, value, doubtful) or (None, slope)
 
     def _plane_beside(self, point: Array, value: float, doubtful: Mask) -> tuple[float, Array] | None:
         """Return the height at the point, and the slope, of the closest sure tangent at a place right beside it.
@@ -161,11 +166,3 @@ class FunctionGoal(Goal):
             return fault(self.objective, "gradient", "is infinite all around the point", point)
         detail = ": it is too noisy there, or not defined on both sides; pass its gradient"
         return fault(self.objective, "function", "has no slope that finite differences can find", point, detail)
-
-
-def _outcome_limits(units: Units) -> tuple[Array, Array]:
-    """Return the limits that the variables' bounds put on the outcomes, which a function's domain may rely on."""
-    problem = units.problem
-    with np.errstate(invalid="ignore"):
-        ends = np.where(problem.criteria != 0, problem.criteria * np.array([[problem.lower], [problem.upper]]), 0.0)
-    return ends.min(axis=0).sum(axis=1) + problem.constants, ends.max(axis=0).sum(axis=1) + problem.constants

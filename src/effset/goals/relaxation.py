@@ -9,12 +9,12 @@ from scipy import sparse
 from effset.goals.distance import DistanceGoal
 from effset.goals.goal import Cuts, Goal
 from effset.goals.nearest import nearest_point
-from effset.lp.gate import FLAT, INFEASIBLE, LP, OPTIMAL, UNBOUNDED
+from effset.lp.gate import INFEASIBLE, LP, OPTIMAL, UNBOUNDED
 from effset.model.arrays import Array
 from effset.model.clock import Clock
 from effset.model.errors import InputError
 from effset.model.matrices import stacked
-from effset.model.tolerances import TANGENT
+from effset.model.tolerances import FLAT, TANGENT
 from effset.reduce.standard import Form
 
 ROUNDS = 400
@@ -66,8 +66,7 @@ class Relaxation:
         if not self.goal.is_trusted:
             self._probe()
         self.sync()
-        self.lp.cost[:] = self.goal.slope
-        outcome = self.lp.solve()
+        outcome = self.lp.maximize(self.goal.slope)
         if outcome == INFEASIBLE:
             return Optimum(None, -math.inf)
         x, bound = self.lp.x[: self.form.n], self.lp.objective if outcome == OPTIMAL else math.inf

@@ -18,6 +18,7 @@ KERNEL_MODULES = (
     "reduce.presolve",
     "reduce.scaling",
     "reduce.units",
+    "reduce.standard",
     "lp.vectors",
     "lp.program",
     "lp.pricing",

@@ -1,16 +1,17 @@
 """A sparse matrix that presolve can edit, with a queue of the rows and columns that have changed."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
 from effset.jit import lean_kernel
 from effset.jit.bundle import Bundle
-from effset.model.arrays import Array, Indices
+from effset.model.arrays import Array
 
 Places = NDArray[np.int32]
 
 ROW, COLUMN = 0, 1
-USED, SERVED, QUEUED, WORK = range(4)  # the entries of `Links.counts`
 
 
 class Links(Bundle):
@@ -28,14 +29,27 @@ class Links(Bundle):
     length: Places  # of each list, or −1 once its row or column is gone
     queue: Places
     waiting: Places
-    counts: Indices
+    used: int = 0  # nodes
+    queued: int = 0  # rows and columns so far, as is the next
+    served: int = 0
+    work: int = 0  # about how many entries have been read
 
     @classmethod
     def empty(cls, n: int, m: int, room: int) -> "Links":
         after, before, owner = np.empty((3, n + m + room, 2), np.int32)
         length, queue, waiting = np.zeros((3, n + m), np.int32)
         value, size = np.empty((2, n + m + room))
-        return cls(n, after, before, owner, value, size, length, queue, waiting, np.zeros(4, np.int64))
+        return cls(n, after, before, owner, value, size, length, queue, waiting)
+
+
+@lean_kernel
+def entries(links: Links, k: int) -> Iterator[tuple[int, int]]:
+    """Yield each entry of a row with its column, or of a column with its row."""
+    along, across = (COLUMN, ROW) if k < links.n else (ROW, COLUMN)
+    e = links.after[k, along]
+    while e != k:
+        yield e, links.owner[e, across]
+        e = links.after[e, along]
 
 
 @lean_kernel
@@ -44,7 +58,7 @@ def load(links: Links, starts: Places, columns: Places, values: Array) -> None:
     for k in range(len(links.length)):
         links.after[k, ROW] = links.after[k, COLUMN] = links.before[k, ROW] = links.before[k, COLUMN] = k
         wake(links, k)
-    links.counts[USED] = len(links.length)
+    links.used = len(links.length)
     for i in range(len(starts) - 1):
         for e in range(starts[i], starts[i + 1]):
             insert(links, links.n + i, columns[e], values[e], abs(values[e]))
@@ -60,10 +74,7 @@ def unload(links: Links, starts: Places, columns: Places, values: Array) -> None
             free[i], starts[rows + 1] = starts[rows], starts[rows] + links.length[i]
             rows += 1
     for j in range(links.n):
-        e = j
-        for _ in range(links.length[j]):
-            e = links.after[e, COLUMN]
-            i = links.owner[e, ROW]
+        for e, i in entries(links, j):
             columns[free[i]], values[free[i]] = kept, links.value[e]
             free[i] += 1
         kept += links.length[j] >= 0
@@ -71,8 +82,8 @@ def unload(links: Links, starts: Places, columns: Places, values: Array) -> None
 
 @lean_kernel
 def insert(links: Links, i: int, j: int, value: float, size: float) -> None:
-    e = links.counts[USED]
-    links.counts[USED] += 1
+    e = links.used
+    links.used += 1
     links.value[e], links.size[e] = value, size
     for way in range(2):
         k = i if way == ROW else j
@@ -95,26 +106,25 @@ def unlink(links: Links, e: int) -> None:
 @lean_kernel
 def remove(links: Links, k: int) -> None:
     """Remove a row or a column."""
-    way = COLUMN if k < links.n else ROW
-    while links.after[k, way] != k:
-        unlink(links, links.after[k, way])
+    for e, _ in entries(links, k):
+        unlink(links, e)
     links.length[k] = -1
 
 
 @lean_kernel
 def wake(links: Links, k: int) -> None:
     if not links.waiting[k]:
-        links.waiting[k], links.queue[links.counts[QUEUED] % len(links.queue)] = 1, k
-        links.counts[QUEUED] += 1
+        links.waiting[k], links.queue[links.queued % len(links.queue)] = 1, k
+        links.queued += 1
 
 
 @lean_kernel
 def serve(links: Links) -> int:
     """Return the row or column that has waited longest, or −1."""
-    if links.counts[SERVED] == links.counts[QUEUED]:
+    if links.served == links.queued:
         return -1
-    k = links.queue[links.counts[SERVED] % len(links.queue)]
+    k = links.queue[links.served % len(links.queue)]
     links.waiting[k] = 0
-    links.counts[SERVED] += 1
-    links.counts[WORK] += 1 + links.length[k]
+    links.served += 1
+    links.work += 1 + links.length[k]
     return k

@@ -7,12 +7,11 @@ from scipy import sparse
 
 from effset.model.arrays import Array, Indices
 from effset.reduce.links import Links, Places, load, unload
-from effset.reduce.rules import CONTRADICTIONS, Draft, apply_rules
+from effset.reduce.rules import Draft, apply_rules
 from effset.reduce.substitutions import Substitutions
 
 PASSES = 60  # over the matrix, at most. A long chain of reductions beside a long row would take quadratic time.
 FULL, FEW = 0.5, 2000  # a matrix this full, with more entries than this, does not repay the time
-TALLIED = ("fixed_variables", "dominated_variables", "substituted_variables", "parallel_rows")
 
 
 class Rows(NamedTuple):
@@ -55,12 +54,11 @@ def presolved(rows: Rows, lower: Array, upper: Array, gains: Array, weak: bool) 
         return unreduced(rows, lower, upper)
     links, steps = Links.empty(n, m, 3 * entries), Substitutions.empty(min(n, m), 2 * entries)
     marks, chain, buckets = np.zeros((3, n + m), np.int32)
-    bounds, tally = (lower.copy(), upper.copy(), np.zeros(n + m)), np.zeros(5, np.int64)
-    criteria = gains.copy(), np.abs(gains), p if weak else 1
-    draft = Draft(links, *bounds, *criteria, steps, np.zeros(n), marks, chain, buckets, tally)
+    bounds, criteria = (lower.copy(), upper.copy(), np.zeros(n + m)), (gains.copy(), np.abs(gains), p if weak else 1)
+    draft = Draft(links, *bounds, *criteria, steps, np.zeros(n), marks, chain, buckets)
     load(links, *rows)
     apply_rules(draft, PASSES * (entries + n + m))
-    if tally[CONTRADICTIONS]:
+    if draft.is_contradictory:
         return unreduced(rows, lower, upper)
     is_left = links.length >= 0
     kept, lengths = is_left[:n].nonzero()[0], links.length[n:][is_left[n:]]
@@ -68,12 +66,13 @@ def presolved(rows: Rows, lower: Array, upper: Array, gains: Array, weak: bool) 
         entries = int(lengths.sum())
         rows = Rows(np.empty(len(lengths) + 1, np.int32), np.empty(entries, np.int32), np.empty(entries))
         unload(links, *rows)
-    removed = {"removed_variables": n - len(kept), "removed_rows": m - len(lengths)}
-    removed.update(zip(TALLIED, tally.tolist(), strict=False))
-    steps = steps.first(removed["substituted_variables"])
+    removed = {
+        "removed_variables": n - len(kept),
+        "removed_rows": m - len(lengths),
+        "fixed_variables": draft.fixed,
+        "dominated_variables": draft.dominated,
+        "substituted_variables": draft.substituted,
+        "parallel_rows": draft.parallel,
+    }
+    steps = steps.first(draft.substituted)
     return Reduced(rows, draft.lower[is_left], draft.upper[is_left], kept, draft.constants, steps, removed)
-
-
-def warm_up() -> None:
-    rows = Rows(np.arange(2, dtype=np.int32), np.zeros(1, np.int32), np.ones(1))
-    presolved(rows, np.zeros(2), np.ones(2), np.ones((1, 1)), False)

@@ -7,16 +7,15 @@ import numpy as np
 
 from effset.jit import lean_kernel
 from effset.jit.bundle import Bundle
-from effset.model.arrays import NO_LIMIT, Array, Indices
+from effset.model.arrays import NO_LIMIT, Array
 from effset.model.tolerances import CANCELLED, DROP
-from effset.reduce.links import COLUMN, ROW, USED, WORK, Links, Places, insert, remove, serve, unlink, wake
+from effset.reduce.links import COLUMN, ROW, Links, Places, entries, insert, remove, serve, unlink, wake
 from effset.reduce.substitutions import Substitutions, eliminate
 
 PIVOT = 1e-3  # an equation is not solved for a variable with a smaller share of its largest entry
 FILL = 2  # the entries that a substitution may add, beyond those that it removes
 SHORT = 4  # a column with more entries is rarely worth substituting, unless by a doubleton
 LONG = 100  # a row with more entries is not searched for the bounds that it implies, as each would read it again
-FIXED, DOMINATED, SUBSTITUTED, PARALLEL, CONTRADICTIONS = range(5)  # the entries of `Draft.tally`
 
 
 class Draft(Bundle):
@@ -34,21 +33,25 @@ class Draft(Bundle):
     marks: Places  # scratch space for each z, zero between uses
     chain: Places  # of the rows in one bucket
     buckets: Places
-    tally: Indices
+    fixed: int = 0  # the number of such variables so far, as are the next two
+    dominated: int = 0
+    substituted: int = 0
+    parallel: int = 0  # of rows
+    is_contradictory: bool = False
 
 
 @lean_kernel
 def apply_rules(draft: Draft, budget: int) -> None:
     """Visit what has changed until nothing does, or until about `budget` entries have been read."""
     links = draft.links
-    while links.counts[WORK] < budget and not draft.tally[CONTRADICTIONS]:
+    while links.work < budget and not draft.is_contradictory:
         k = serve(links)
         if k < 0 and not _merge_parallel_rows(draft):
             return
         if k < 0 or links.length[k] < 0:
             continue
         if draft.lower[k] > draft.upper[k]:
-            draft.tally[CONTRADICTIONS] += 1
+            draft.is_contradictory = True
         elif k < links.n:
             _visit_column(draft, k)
         else:
@@ -58,11 +61,12 @@ def apply_rules(draft: Draft, budget: int) -> None:
 @lean_kernel
 def _visit_column(draft: Draft, j: int) -> None:
     links, is_fixed = draft.links, draft.lower[j] == draft.upper[j]
-    if draft.tally[FIXED] + draft.tally[DOMINATED] + draft.tally[SUBSTITUTED] == links.n - 1:
+    if draft.fixed + draft.dominated + draft.substituted == links.n - 1:
         return  # an LP needs a variable
     value = draft.lower[j] if is_fixed else _best_value(draft, j)
     if np.isfinite(value):
-        draft.tally[FIXED if is_fixed else DOMINATED] += 1
+        draft.fixed += is_fixed
+        draft.dominated += not is_fixed
         _move_constant(draft, j, value)
         remove(links, j)
     elif links.length[j] <= SHORT:
@@ -78,10 +82,7 @@ def _best_value(draft: Draft, j: int) -> float:
         falling += draft.gains[k, j] < 0
     if min(rising, falling) > 0 or max(rising, falling) < draft.strictly:
         return np.inf
-    e = j
-    for _ in range(links.length[j]):
-        e = links.after[e, COLUMN]
-        i = links.owner[e, ROW]
+    for e, i in entries(links, j):
         if np.isfinite(draft.upper[i] if (links.value[e] > 0) == (rising > 0) else draft.lower[i]):
             return np.inf
     return draft.upper[j] if rising else draft.lower[j]
@@ -91,8 +92,8 @@ def _best_value(draft: Draft, j: int) -> float:
 def _visit_row(draft: Draft, i: int) -> None:
     links, lower, upper = draft.links, draft.lower[i], draft.upper[i]
     if links.length[i] == 1:
-        e = links.after[i, ROW]
-        _tighten(draft, links.owner[e, COLUMN], i, links.value[e])
+        only = links.after[i, ROW]
+        _tighten(draft, links.owner[only, COLUMN], i, links.value[only])
         return
     for sign in range(-1, 2, 2):
         limit = upper if sign > 0 else -lower
@@ -101,7 +102,7 @@ def _visit_row(draft: Draft, i: int) -> None:
         least, terms = _least(draft, i, sign, -1)
         size = max(draft.sizes[i], abs(limit), terms)
         if least > limit + CANCELLED * size:
-            draft.tally[CONTRADICTIONS] += 1
+            draft.is_contradictory = True
             return
         if least >= limit - DROP * size:
             _force(draft, i, sign)
@@ -124,16 +125,14 @@ def _visit_row(draft: Draft, i: int) -> None:
 def _least(draft: Draft, i: int, sign: int, without: int) -> tuple[float, float]:
     """Return the least that the variables' bounds allow `sign` times a row to be, and its largest term there."""
     links, least, terms = draft.links, 0.0, 0.0
-    e = i
-    for _ in range(links.length[i]):
-        e = links.after[e, ROW]
-        j, entry = links.owner[e, COLUMN], sign * links.value[e]
+    for e, j in entries(links, i):
+        entry = sign * links.value[e]
         if j != without:
             bound = draft.lower[j] if entry > 0 else draft.upper[j]
             if abs(bound) >= NO_LIMIT:
                 return -np.inf, 0.0
             least, terms = least + entry * bound, max(terms, abs(entry * bound))
-        links.counts[WORK] += 1
+        links.work += 1
     return least, terms
 
 
@@ -141,10 +140,7 @@ def _least(draft: Draft, i: int, sign: int, without: int) -> tuple[float, float]
 def _force(draft: Draft, i: int, sign: int) -> None:
     """Fix the variables of a row that can be met only at their bounds."""
     links = draft.links
-    e = i
-    for _ in range(links.length[i]):
-        e = links.after[e, ROW]
-        j = links.owner[e, COLUMN]
+    for e, j in entries(links, i):
         draft.lower[j] = draft.upper[j] = draft.lower[j] if sign * links.value[e] > 0 else draft.upper[j]
     remove(links, i)
 
@@ -153,10 +149,8 @@ def _force(draft: Draft, i: int, sign: int) -> None:
 def _drop_idle_bounds(draft: Draft, i: int, sign: int, room: float) -> None:
     """Remove the bounds that stand for "no limit", where a row with this much room keeps far from them."""
     links = draft.links
-    e = i
-    for _ in range(links.length[i]):
-        e = links.after[e, ROW]
-        j, entry = links.owner[e, COLUMN], sign * links.value[e]
+    for e, j in entries(links, i):
+        entry = sign * links.value[e]
         far, near = (draft.upper, draft.lower) if entry > 0 else (draft.lower, draft.upper)
         if abs(far[j]) >= NO_LIMIT and 2 * room < entry * (far[j] - near[j]):
             far[j] = entry * np.inf
@@ -182,11 +176,9 @@ def _tighten(draft: Draft, k: int, i: int, ratio: float) -> None:
 
 @lean_kernel
 def _wake_rows(links: Links, j: int) -> None:
-    e = j
-    for _ in range(links.length[j]):
-        e = links.after[e, COLUMN]
-        wake(links, links.owner[e, ROW])
-    links.counts[WORK] += links.length[j]
+    for _, i in entries(links, j):
+        wake(links, i)
+    links.work += links.length[j]
 
 
 @lean_kernel
@@ -197,27 +189,22 @@ def _pivot(draft: Draft, i: int) -> int:
     other variable, or if the variable is only the equation's slack.
     """
     links, length, largest = draft.links, draft.links.length[i], 0.0
-    e = i
-    for _ in range(links.length[i]):
-        e = links.after[e, ROW]
+    for e, _ in entries(links, i):
         if abs(links.value[e]) < PIVOT * links.size[e]:
             return -1  # it has lost digits, and would pass that on
         largest = max(largest, abs(links.value[e]))
     best, least, is_free = -1, np.inf, False
-    e = i
-    for _ in range(links.length[i]):
-        e = links.after[e, ROW]
-        j = links.owner[e, COLUMN]
+    for e, j in entries(links, i):
         height, share = links.length[j], abs(links.value[e]) / largest
         added, cost = (length - 1) * (height - 1), height - share / 2
-        if share < PIVOT or added > length + height - 1 + FILL or links.counts[USED] + added > len(links.value):
+        if share < PIVOT or added > length + height - 1 + FILL or links.used + added > len(links.value):
             continue
         if is_free and cost >= least:
             continue
         free = length > 2 and _is_implied(draft, j, 1) and _is_implied(draft, j, -1)
         if free or (not is_free and cost < least and (length == 2 or height == 1)):
             best, least, is_free = e, cost, free
-    if best < 0 or draft.steps.starts[draft.tally[SUBSTITUTED]] + length > len(draft.steps.sources):
+    if best < 0 or draft.steps.starts[draft.substituted] + length > len(draft.steps.sources):
         return -1
     if is_free:
         draft.lower[links.owner[best, COLUMN]], draft.upper[links.owner[best, COLUMN]] = -np.inf, np.inf
@@ -230,10 +217,8 @@ def _is_implied(draft: Draft, j: int, sign: int) -> bool:
     links, bound = draft.links, draft.upper[j] if sign > 0 else -draft.lower[j]
     if bound == np.inf:
         return True
-    e = j
-    for _ in range(links.length[j]):
-        e = links.after[e, COLUMN]
-        i, way = links.owner[e, ROW], sign if links.value[e] > 0 else -sign
+    for e, i in entries(links, j):
+        way = sign if links.value[e] > 0 else -sign
         limit = draft.upper[i] if way > 0 else -draft.lower[i]
         if limit == np.inf or links.length[i] > LONG:
             continue
@@ -245,17 +230,15 @@ def _is_implied(draft: Draft, j: int, sign: int) -> bool:
 @lean_kernel
 def _substitute(draft: Draft, i: int, pivot: int) -> None:
     """Solve an equation for one variable, and put that in the other rows and in the criteria."""
-    links, steps, s = draft.links, draft.steps, draft.tally[SUBSTITUTED]
+    links, steps, s = draft.links, draft.steps, draft.substituted
     j, entry, level, term = links.owner[pivot, COLUMN], links.value[pivot], draft.lower[i], steps.starts[s]
     unlink(links, pivot)
-    e = i
-    for _ in range(links.length[i]):
-        e = links.after[e, ROW]
-        steps.sources[term], steps.factors[term] = links.owner[e, COLUMN], -links.value[e] / entry
-        _add_column(draft, j, steps.sources[term], steps.factors[term])
+    for e, k in entries(links, i):
+        steps.sources[term], steps.factors[term] = k, -links.value[e] / entry
+        _add_column(draft, j, k, steps.factors[term])
         term += 1
     steps.targets[s], steps.starts[s + 1] = j, term
-    draft.tally[SUBSTITUTED] += 1
+    draft.substituted += 1
     eliminate(steps, s, s + 1, draft.gains, draft.gain_sizes)
     _move_constant(draft, j, level / entry)
     low, high = -entry * draft.lower[j], -entry * draft.upper[j]
@@ -270,27 +253,21 @@ def _add_column(draft: Draft, j: int, k: int, factor: float) -> None:
     links, marks = draft.links, draft.marks
     if not links.length[j]:
         return
-    links.counts[WORK] += links.length[j] + links.length[k]
-    e = j
-    for _ in range(links.length[j]):
-        e = links.after[e, COLUMN]
-        marks[links.owner[e, ROW]] = e
-    e = k
-    for _ in range(links.length[k]):
-        e = links.after[e, COLUMN]
-        source = marks[links.owner[e, ROW]]
+    links.work += links.length[j] + links.length[k]
+    for e, i in entries(links, j):
+        marks[i] = e
+    for e, i in entries(links, k):
+        source = marks[i]
         if source:
-            marks[links.owner[e, ROW]] = 0
+            marks[i] = 0
             links.value[e] += factor * links.value[source]
             links.size[e] = max(links.size[e], abs(factor) * links.size[source])
             if abs(links.value[e]) <= CANCELLED * links.size[e]:
                 unlink(links, e)
-    e = j
-    for _ in range(links.length[j]):
-        e = links.after[e, COLUMN]
-        if marks[links.owner[e, ROW]]:
-            marks[links.owner[e, ROW]] = 0
-            insert(links, links.owner[e, ROW], k, factor * links.value[e], abs(factor) * links.size[e])
+    for e, i in entries(links, j):
+        if marks[i]:
+            marks[i] = 0
+            insert(links, i, k, factor * links.value[e], abs(factor) * links.size[e])
     wake(links, k)
 
 
@@ -298,10 +275,8 @@ def _add_column(draft: Draft, j: int, k: int, factor: float) -> None:
 def _move_constant(draft: Draft, j: int, constant: float) -> None:
     """Take the constant part of a variable over to the bounds of its rows."""
     links, draft.constants[j] = draft.links, constant
-    e = j
-    for _ in range(links.length[j]):
-        e = links.after[e, COLUMN]
-        _shift(draft, links.owner[e, ROW], -links.value[e] * constant)
+    for e, i in entries(links, j):
+        _shift(draft, i, -links.value[e] * constant)
 
 
 @lean_kernel
@@ -315,7 +290,7 @@ def _shift(draft: Draft, i: int, amount: float) -> None:
 @lean_kernel
 def _merge_parallel_rows(draft: Draft) -> bool:
     """Keep one of the rows that are multiples of each other. Say whether any went."""
-    links, before = draft.links, draft.tally[PARALLEL]
+    links, before = draft.links, draft.parallel
     for bucket in range(len(draft.buckets)):
         draft.buckets[bucket] = 0
     for i in range(links.n, len(links.length)):
@@ -327,24 +302,22 @@ def _merge_parallel_rows(draft: Draft) -> bool:
             ratio = _ratio(draft, i, other)
             if ratio:
                 _tighten(draft, other, i, ratio)
-                draft.tally[PARALLEL] += 1
+                draft.parallel += 1
                 break
             other = draft.chain[other]
         else:
             draft.chain[i], draft.buckets[bucket] = draft.buckets[bucket], i
-    return draft.tally[PARALLEL] > before
+    return draft.parallel > before
 
 
 @lean_kernel
 def _digest(links: Links, i: int) -> int:
     """Return a number that multiples of a row share, whatever the order of their entries."""
     pattern, mixed, total = 0, 0.0, 0.0
-    e = i
-    for _ in range(links.length[i]):
-        e = links.after[e, ROW]
-        key = (links.owner[e, COLUMN] + 1) ** 2 * 2654435761 >> 8 & 0xFFFFFF
+    for e, j in entries(links, i):
+        key = (j + 1) ** 2 * 2654435761 >> 8 & 0xFFFFFF
         pattern, mixed, total = pattern + key, mixed + key * links.value[e], total + abs(links.value[e])
-    links.counts[WORK] += links.length[i]
+    links.work += links.length[i]
     return pattern + int(abs(mixed) / total + np.pi)
 
 
@@ -354,20 +327,14 @@ def _ratio(draft: Draft, i: int, other: int) -> float:
     links, marks, ratio, is_multiple = draft.links, draft.marks, 0.0, True
     if links.length[i] != links.length[other]:
         return 0.0
-    e = other
-    for _ in range(links.length[other]):
-        e = links.after[e, ROW]
-        marks[links.owner[e, COLUMN]] = e
-    e = i
-    for _ in range(links.length[i]):
-        e = links.after[e, ROW]
-        twin = marks[links.owner[e, COLUMN]]
+    for e, j in entries(links, other):
+        marks[j] = e
+    for e, j in entries(links, i):
+        twin = marks[j]
         if twin and not ratio:
             ratio = links.value[e] / links.value[twin]
         is_multiple &= twin > 0 and abs(links.value[e] - ratio * links.value[twin]) <= DROP * abs(links.value[e])
-    e = other
-    for _ in range(links.length[other]):
-        e = links.after[e, ROW]
-        marks[links.owner[e, COLUMN]] = 0
-    links.counts[WORK] += links.length[i]
+    for _, j in entries(links, other):
+        marks[j] = 0
+    links.work += links.length[i]
     return ratio if is_multiple else 0.0

@@ -160,8 +160,3 @@ def _measure_bounds(fit: _Fit, lower: Array, upper: Array, limit: float) -> bool
     for k in range(len(fit.mean)):
         fit.mean[k] = fit.total[k] / max(fit.count[k], 1.0)
     return found
-
-
-def warm_up() -> None:
-    rows, one = Rows(np.zeros(1, np.int32), np.zeros(0, np.int32), np.zeros(0)), np.ones(1)
-    scale(rows, np.ones((1, 1)), one, one, one)

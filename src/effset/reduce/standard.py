@@ -13,8 +13,9 @@ from effset.model.problem import Problem, require_continuous, signs
 from effset.model.tolerances import TIGHT
 from effset.reduce.presolve import Rows, presolved, unreduced
 from effset.reduce.scaling import scale
+from effset.reduce.sums import weighted_sums
 from effset.reduce.translation import Translation, translate
-from effset.reduce.units import Units, reduced_slopes, weighted_sums
+from effset.reduce.units import Units, reduced_slopes
 
 LEAST_TERM = 0.1
 _PRESOLVE = True  # tests switch it off
@@ -132,3 +133,9 @@ def standardise(
         criteria = weighted_sums(mixing, criteria)
     form = Form(criteria, matrix, reduced.lower / units[:size], reduced.upper / units[:size])
     return form, Units(problem, rows, translation, reduced, units[:n], mixing)
+
+
+def warm_up() -> None:
+    """Presolve solves this equation, so the way there and back calls every kernel of the folder."""
+    form, units = standardise(Problem([[1, 1]], "max", A_eq=[[1, 2]], b_eq=[1]))
+    units.fault(np.zeros(form.n))

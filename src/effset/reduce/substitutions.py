@@ -57,8 +57,3 @@ def eliminate(steps: Substitutions, first: int, last: int, slopes: Array, sizes:
                 j, factor = steps.sources[e], steps.factors[e]
                 total, sizes[k, j] = slopes[k, j] + factor * slope, max(sizes[k, j], abs(factor) * size)
                 slopes[k, j] = 0.0 if abs(total) <= CANCELLED * sizes[k, j] else total
-
-
-def warm_up() -> None:
-    expand(Substitutions.empty(), np.zeros((1, 1)), False)
-    eliminate(Substitutions.empty(), 0, 0, np.zeros((1, 1)), np.zeros((1, 1)))

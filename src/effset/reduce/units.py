@@ -14,6 +14,7 @@ from effset.model.tolerances import CANCELLED, DROP, RECHECK
 from effset.reduce.links import Places
 from effset.reduce.presolve import Reduced, Rows
 from effset.reduce.substitutions import eliminate, expand
+from effset.reduce.sums import weighted_sums
 from effset.reduce.translation import Translation, exact_sums, translate
 
 HEADROOM = 100  # a bound says "no limit" only if it is so many times what the model needs
@@ -89,10 +90,6 @@ class Units:
         """Return the slopes, by the form's variables, of one linear function of the user's or of many."""
         return reduced_slopes(self.reduced, rows) * self.scales
 
-    def pull(self, rows: Array, constants: Array) -> tuple[Array, Array]:
-        """Return the slopes and the constants that the functions `rows` @ x + `constants` have on the form."""
-        return self.slopes(rows), self.offsets(rows, constants)
-
     def offsets(self, rows: Array | sparse.csr_array, constants: Array) -> Array:
         """Return `rows` @ x + `constants` at the form's origin."""
         if self.translation.origin.any():
@@ -161,12 +158,6 @@ class Units:
         return points
 
 
-def weighted_sums(weights: Array, rows: Array) -> Array:
-    """Return `weights` @ `rows`. What is left of a cancellation is cleared, or an LP would optimise it."""
-    sums = weights @ rows
-    return np.where(np.abs(sums) > CANCELLED * (np.abs(weights) @ np.abs(rows)), sums, 0.0)
-
-
 def reduced_slopes(reduced: Reduced, rows: Array) -> Array:
     """Return the slopes of linear functions by the variables that presolve has kept."""
     if len(reduced.steps.targets):
@@ -195,9 +186,3 @@ def _measure(starts: Places, columns: Places, values: Array, x: Array, sizes: Ar
             term = values[e] * x[columns[e]]
             total, terms, unit = total + term, terms + abs(term), max(unit, abs(values[e]) * sizes[columns[e]])
         found[0, len(x) + i], found[1, len(x) + i], found[2, len(x) + i] = total, terms, unit
-
-
-def warm_up() -> None:
-    none, one = np.zeros(0), np.ones(1)
-    _snap(np.ones((1, 1)), one, one, one)
-    _measure(np.zeros(1, np.int32), np.zeros(0, np.int32), none, one, one, np.empty((3, 1)))
