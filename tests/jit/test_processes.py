@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import pytest
 
@@ -14,7 +15,7 @@ from effset.jit import cache
 
 KERNELS = """
 import numpy as np
-from effset.jit import inlined, kernel, lean_kernel, pointers
+from effset.jit import inlined, lean_kernel, pointers
 from effset.jit.bundle import Bundle
 from effset.jit.lanes import load, total
 from factor import FACTOR
@@ -34,9 +35,9 @@ def inner(values, start):
 def outer(data):
     return int(FACTOR * max(inner(view(data), 0), inner(view(data), np.int32(1))))
 
-@kernel
+@lean_kernel
 def whole(data, function, argument):
-    return outer(data) + pointers.call(function, argument) + len(np.zeros(1))
+    return outer(data) + pointers.call(function, argument) + 1
 
 def answer():
     data = Data(np.arange(10.0))
@@ -122,3 +123,19 @@ def test_prepare_waits_for_a_thread_that_is_importing_kernels(wanted, tmp_path, 
     for name in ("effset.late", "effset.late.inner"):
         sys.modules.pop(name, None)
     assert len(finished) == 2
+
+
+def test_the_listed_modules_bring_in_every_kernel():
+    """One that they miss would be compiled within a time limit, and a change to it would go unannounced."""
+    code = """
+import importlib, effset.jit as jit, effset.flow.solve as flow
+for name in (*jit.KERNEL_MODULES, *flow.KERNEL_MODULES):
+    importlib.import_module(f"effset.{name}")
+print(*jit.cache.VERSIONS)
+"""
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    root = Path(effset.__file__).parent
+    homes = [path.relative_to(root) for path in root.rglob("*.py") if b"@lean_kernel" in path.read_bytes()]
+    folders = {name.split(".")[0] for name in jit.KERNEL_MODULES} | {"flow"}
+    assert {home.parts[0] for home in homes} == folders
+    assert {".".join(("effset", *home.with_suffix("").parts)) for home in homes} <= set(loaded)

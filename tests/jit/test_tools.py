@@ -4,7 +4,7 @@ import numba
 import numpy as np
 import pytest
 
-from effset.jit import kernel, lean_kernel, pointers
+from effset.jit import lean_kernel, pointers
 from effset.jit.bundle import Bundle
 from effset.jit.lanes import (
     LANES,
@@ -108,16 +108,11 @@ def lowest_bit(outer):
     return trailing_zeros(outer.shift)
 
 
-@kernel
-def doubled(count, factor=2):
-    return np.full(count, factor)
-
-
-@kernel
-def call_twice(function, argument):
-    return doubled(2) * pointers.call(function, argument)
+@lean_kernel
+def doubled(function, argument):
+    return 2 * pointers.call(function, argument)
 
 
 def test_a_kernel_calls_another_through_a_pointer():
     outer = Outer(40, Inner(np.zeros((1, 1))), np.zeros(1))
-    assert call_twice(pointers.entry(lowest_bit, outer), pointers.address(outer)).tolist() == [6, 6]
+    assert doubled(pointers.entry(lowest_bit, outer), pointers.address(outer)) == 6

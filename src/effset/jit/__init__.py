@@ -5,51 +5,13 @@ from contextlib import suppress
 
 from effset._loading import load
 from effset.jit import cache
-from effset.jit.kernels import inlined, kernel, lean_kernel
+from effset.jit.kernels import inlined, lean_kernel
 
-__all__ = ["inlined", "kernel", "lean_kernel", "prepare"]
+__all__ = ["inlined", "lean_kernel", "prepare"]
 
-# Each of these modules holds kernels. Their functions `warm_up` call those that most searches need, and `warm_up_rest`
-# all others that Python calls.
-KERNEL_MODULES = (
-    "reduce.substitutions",
-    "reduce.links",
-    "reduce.rules",
-    "reduce.presolve",
-    "reduce.scaling",
-    "reduce.units",
-    "reduce.standard",
-    "lp.vectors",
-    "lp.program",
-    "lp.pricing",
-    "lp.dense.basis",
-    "lp.dense.ratios",
-    "lp.dense.updates",
-    "lp.dense.simplex",
-    "lp.dense.penalties",
-    "lp.sparse.lists",
-    "lp.sparse.factors",
-    "lp.sparse.markowitz",
-    "lp.sparse.basis",
-    "lp.sparse.primal",
-    "lp.sparse.dual",
-    "lp.sparse.simplex",
-    "lp.gate",
-    "geometry.incidence",
-    "geometry.links",
-    "geometry.neighbours",
-    "geometry.cutting",
-    "geometry.polyhedron",
-    "engines.descent",
-    "engines.face.tree",
-    "geometry.epigraph",
-    "efficiency.ties",
-    "efficiency.faces",
-    "engines.listing.walk",
-    "engines.sandwich.crossings",
-    "engines.sandwich.walk",
-    "engines.warm",
-)
+# Between them, these modules import all kernels of their folders. Their functions `warm_up` call those that most
+# searches need, and `warm_up_rest` all others that Python calls.
+KERNEL_MODULES = ("reduce.standard", "lp.gate", "geometry.polyhedron", "efficiency.region", "engines.warm")
 NOTICE = "effset is compiling its numerical kernels. This happens once and takes about half a minute."
 
 
@@ -60,7 +22,9 @@ def prepare(modules: tuple[str, ...] = KERNEL_MODULES, notice: str = NOTICE) -> 
     Threads may do this together. It takes no lock of its own: Numba's lets one compile at a time.
     """
     homes = [load(f"effset.{name}") for name in modules]
-    root, versions = cache.root(), [cache.VERSIONS.get(home.__name__) for home in homes]
+    folders = tuple(f"effset.{name.split('.')[0]}." for name in modules)
+    versions = [version for name, version in sorted(cache.VERSIONS.items()) if name.startswith(folders)]
+    root = cache.root()
     ready = root and root / f"ready-{cache.digest(modules, versions)}"
     is_cached = ready is not None and ready.exists()
     if not is_cached:

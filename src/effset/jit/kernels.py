@@ -6,38 +6,19 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import overload
 
 from effset.jit import cache, shortcut
-from effset.jit.settings import LEAN, OPTIONS, caching_in, compiling
+from effset.jit.settings import OPTIONS, caching_in, compiling
 from effset.jit.subroutines import link
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function. Sums may be reordered so that they vectorise; infinities and NaN keep their meaning."""
-    call = _entry(function, OPTIONS)
-    overload(call, jit_options=OPTIONS, strict=False)(lambda *_, **__: function)
-    return call
-
-
 def lean_kernel(function: Function) -> Function:
-    """Compile a function that makes no array and raises nothing. It counts no references, so calls are cheap."""
-    call = _entry(function, LEAN)
-    link(call, function)
-    return call
+    """Compile a function that makes no array and raises nothing, for Python and other kernels to call.
 
-
-def inlined(function: Function) -> Function:
-    """Mark a short function whose body is pasted into the kernels that call it. It may return a view."""
-    cache.register(function.__module__)
-    with compiling:
-        return numba.njit(inline="always", **OPTIONS)(function)
-
-
-def _entry(function: Function, options: dict[str, Any]) -> Function:
-    """Return what Python calls. Most kernels are only called by others, so nothing is set up before the first call."""
+    Most are only called by other kernels, so nothing is set up for Python before its first call.
+    """
     cache.register(function.__module__)
     known = 0
 
@@ -45,8 +26,8 @@ def _entry(function: Function, options: dict[str, Any]) -> Function:
     def opened() -> tuple[Any, Path | None]:
         folder = cache.checked_folder(function.__module__, function.__name__)
         with caching_in(folder):
-            compiled = numba.njit(cache=bool(folder), nogil=True, no_cfunc_wrapper=True, **options)(function)
-            if shortcut.APPLIES and folder and options is LEAN:
+            compiled = numba.njit(cache=bool(folder), nogil=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+            if shortcut.APPLIES and folder:
                 shortcut.load_quickly(compiled, function)
         return compiled, folder
 
@@ -62,4 +43,12 @@ def _entry(function: Function, options: dict[str, Any]) -> Function:
                 if compiled.stats.cache_misses:
                     cache.seal(folder)
 
+    link(call, function)
     return cast(Function, call)
+
+
+def inlined(function: Function) -> Function:
+    """Mark a short function whose body is pasted into the kernels that call it. It may return a view."""
+    cache.register(function.__module__)
+    with compiling:
+        return numba.njit(inline="always", **OPTIONS)(function)

@@ -13,11 +13,11 @@ from numba.extending import intrinsic
 
 from effset.jit import cache, shortcut
 from effset.jit.bundle import Bundle
-from effset.jit.settings import LEAN, caching_in
+from effset.jit.settings import OPTIONS, caching_in
 
 
 def entry(kernel: Callable[[Any], int], bundle: Bundle) -> int:
-    """Return the address of a C function, intp(intp), that runs a lean kernel on a bundle of this type."""
+    """Return the address of a C function, intp(intp), that runs a kernel on a bundle of this type."""
     return _compiled(kernel, bundle._numba_type_).address
 
 
@@ -42,9 +42,9 @@ def _compiled(kernel: Callable[[Any], int], kind: Any) -> Any:
     folder = cache.checked_folder(kernel.__module__, f"{kernel.__name__}-{kind.name}")
     with caching_in(folder):
         if shortcut.APPLIES and folder:
-            compiled = shortcut.c_function(inspect.unwrap(kernel), types.intp(kind), LEAN)
+            compiled = shortcut.c_function(inspect.unwrap(kernel), types.intp(kind))
         else:
-            compiled = numba.cfunc(types.intp(kind), cache=bool(folder), **LEAN)(inspect.unwrap(kernel))
+            compiled = numba.cfunc(types.intp(kind), cache=bool(folder), **OPTIONS)(inspect.unwrap(kernel))
     if not compiled.cache_hits:
         cache.seal(folder)
     return compiled

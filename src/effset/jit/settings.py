@@ -9,9 +9,11 @@ from typing import Any
 from numba import config
 from numba.core import event
 
-# Sums may be reordered so that they vectorise; infinities and NaN keep their meaning.
-OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
-LEAN = OPTIONS | {"_nrt": False}  # no reference counts; `numba.extending.register_jitable` documents this option
+OPTIONS: dict[str, Any] = {
+    "fastmath": {"reassoc", "contract", "nsz"},  # so that sums vectorise; infinities and NaN keep their meaning
+    "error_model": "numpy",
+    "_nrt": False,  # no reference counts, so calls are cheap; `numba.extending.register_jitable` documents this option
+}
 
 _folder_lock = threading.RLock()
 

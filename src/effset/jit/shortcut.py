@@ -10,12 +10,15 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
+from llvmlite import binding
+
+from effset.jit.settings import OPTIONS
 
 NEWEST = (0, 68)
 APPLIES = numba.version_info.short <= NEWEST and not os.environ.get("EFFSET_PLAIN_NUMBA")
 
 
-def translate(body: Callable[..., Any], arguments: tuple[Any, ...], options: dict[str, Any]) -> tuple[Any, Any]:
+def translate(body: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[Any, Any]:
     """Compile a subroutine that becomes machine code only as a part of its callers."""
     from numba.core import codegen, compiler
     from numba.core.registry import cpu_target
@@ -27,7 +30,7 @@ def translate(body: Callable[..., Any], arguments: tuple[Any, ...], options: dic
         def _finalize_final_module(self) -> None:
             self._finalized = True
 
-    flags = cpu_target.options.parse_as_flags(compiler.Flags(), options | {"nopython": True})
+    flags = cpu_target.options.parse_as_flags(compiler.Flags(), OPTIONS | {"nopython": True})
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
     typing, target = cpu_target.typing_context, cpu_target.target_context
     library = Unassembled(target.codegen(), body.__qualname__)
@@ -42,7 +45,11 @@ def translate(body: Callable[..., Any], arguments: tuple[Any, ...], options: dic
 
 
 def load_quickly(compiled: Any, body: Callable[..., Any]) -> None:
-    """Give a lean kernel a cache that loads it without those imports, none of which it needs."""
+    """Give a kernel a cache that loads it without those imports, none of which it needs.
+
+    Beside the machine code Numba stores bitcode, for callers to link with, and reading that takes most of a load.
+    Kernels never link with a cached one, so only the names of its entry points are kept.
+    """
     from numba.core.caching import FunctionCache
 
     class LeanCache(FunctionCache):
@@ -50,14 +57,20 @@ def load_quickly(compiled: Any, body: Callable[..., Any]) -> None:
             with self._guard_against_spurious_io_errors():
                 return self._load_overload(signature, context)
 
+        def save_overload(self, signature: Any, result: Any) -> None:
+            entries = [f for f in result.library.get_defined_functions() if f.linkage == binding.Linkage.external]
+            outline = "".join(f'define void @"{entry.name}"() {{ unreachable }}' for entry in entries)
+            result.library._shared_module = binding.parse_assembly(outline)
+            super().save_overload(signature, result)
+
     compiled._cache = LeanCache(body)
 
 
-def c_function(body: Callable[..., Any], signature: Any, options: dict[str, Any]) -> Any:
-    """Return `numba.cfunc(signature, cache=True, **options)(body)`, loaded in that way."""
+def c_function(body: Callable[..., Any], signature: Any) -> Any:
+    """Return `numba.cfunc(signature, cache=True, **OPTIONS)(body)`, loaded in that way."""
     from numba.core.ccallback import CFunc
 
-    compiled = CFunc(body, (signature.args, signature.return_type), locals={}, options=dict(options))
+    compiled = CFunc(body, (signature.args, signature.return_type), locals={}, options=dict(OPTIONS))
     load_quickly(compiled, body)
     compiled.compile()
     return compiled

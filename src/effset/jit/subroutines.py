@@ -1,4 +1,4 @@
-"""Calls from one lean kernel to another."""
+"""Calls from one kernel to another."""
 
 import functools
 import inspect
@@ -10,7 +10,7 @@ from numba import types
 from numba.extending import lower_builtin, type_callable
 
 from effset.jit import shortcut
-from effset.jit.settings import LEAN
+from effset.jit.settings import OPTIONS
 
 
 def link(name: Callable[..., Any], body: Callable[..., Any]) -> None:
@@ -33,8 +33,8 @@ def link(name: Callable[..., Any], body: Callable[..., Any]) -> None:
 def _translate(body: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[Any, Callable[..., Any]]:
     """Return the signature of `body` for these types, and a function that emits a call to it."""
     if shortcut.APPLIES:
-        return shortcut.translate(body, arguments, LEAN)
-    compiled = numba.njit([arguments], no_cpython_wrapper=True, no_cfunc_wrapper=True, **LEAN)(body)
+        return shortcut.translate(body, arguments)
+    compiled = numba.njit([arguments], no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(body)
     (signature,) = compiled.nopython_signatures
 
     def call(context: Any, builder: Any, values: Any) -> Any:
