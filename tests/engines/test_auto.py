@@ -67,13 +67,12 @@ def test_the_path_of_large_models_gives_the_same_answers(kind, p, factored):
 
 def test_a_solve_that_is_paused_goes_on(monkeypatch):
     from effset.lp import gate
-    from effset.lp.program import PAUSED
 
     solve, calls = gate.solve_compiled, []
 
     def pausing(program):
         calls.append(program)
-        program.counts[PAUSED] = len(calls) % 2
+        program.is_paused = len(calls) % 2
         return gate.TROUBLE if len(calls) % 2 else solve(program)
 
     monkeypatch.setattr(gate, "solve_compiled", pausing)

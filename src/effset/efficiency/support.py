@@ -32,7 +32,7 @@ class Support:
         self.slots = 1 + p + np.concatenate([m + np.arange(n), np.arange(m)])
         self.lp.upper[weak : 1 + p] = np.inf
         self.lp.cost[slice(1, 1 + p) if weak else 0] = 1.0
-        self.lp.flatness[1] = np.inf  # the reduced costs are the direction, whose length its users judge
+        self.lp.program.steep = np.inf  # the reduced costs are the direction, whose length its users judge
         if not weak:
             self.lp.cost[1 : 1 + p] = -CANCELLED / 2  # or rounding in the data would pass a weakly efficient point
 

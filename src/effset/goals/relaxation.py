@@ -140,7 +140,7 @@ class Relaxation:
 
     def _sharpen(self, coefficients: Array) -> None:
         """Let smaller prices count. Beside large coefficients, a tiny price on a long way can hide much of the goal."""
-        self.lp.flatness[0] = min(self.lp.flatness[0], FLAT / np.abs(coefficients).max(initial=10.0) * 10)
+        self.lp.program.flat = min(self.lp.program.flat, FLAT / np.abs(coefficients).max(initial=10.0) * 10)
 
     def _build(self) -> None:
         form, slope, cuts = self.form, self.goal.slope, list(self.goal.cuts)

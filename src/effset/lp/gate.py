@@ -9,24 +9,10 @@ import numpy as np
 from scipy import sparse
 
 from effset.jit.pointers import address, entry
-from effset.lp.dense.basis import Basis, allocate
+from effset.lp.dense.basis import DenseBasis
 from effset.lp.dense.penalties import penalise
 from effset.lp.dense.simplex import solve_dense
-from effset.lp.program import (
-    BASIS,
-    FALLBACK,
-    INFEASIBLE,
-    OPTIMAL,
-    PAUSED,
-    PENALTIES,
-    PIVOTS,
-    SIMPLEX,
-    SOLVES,
-    TROUBLE,
-    UNBOUNDED,
-    Program,
-    solve_compiled,
-)
+from effset.lp.program import INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED, Program, solve_compiled
 from effset.lp.sparse.basis import SparseBasis
 from effset.lp.sparse.simplex import solve_sparse
 from effset.model.arrays import Array, Mask
@@ -52,11 +38,8 @@ class LP:
 
     Change `lower`, `upper` and `cost` in place and call `solve`, which starts from the last basis. It overwrites
     `values`, a vertex z, and either `reduced` or `ray`. The objective equals `reduced`·z for all z = (x, Ax), so a
-    reduced cost is positive on an upper bound and negative on a lower one. It counts as zero below `flatness[0]` times
-    the largest cost, and a compiled simplex leaves an LP to HiGHS if one exceeds `flatness[1]` times that.
-
-    Kernels get `program`. They may set its `cutoff`: a solve can then stop, as OPTIMAL, at `values` that are not
-    feasible but show the optimum to lie below that.
+    reduced cost is positive on an upper bound and negative on a lower one. Kernels get `program`, which also has the
+    settings of a solve.
     """
 
     def __init__(self, matrix: Any, lower: Array, upper: Array, clock: Clock, *, compiled: bool = True) -> None:
@@ -79,7 +62,7 @@ class LP:
     @property
     def is_large(self) -> bool:
         """Whether a cold start takes so long that one from another LP's basis pays."""
-        return not isinstance(self.basis, Basis) or min(self.matrix.shape) > COLD
+        return not isinstance(self.basis, DenseBasis) or min(self.matrix.shape) > COLD
 
     def maximize(self, cost: Array) -> int:
         self.cost[:] = cost
@@ -129,18 +112,19 @@ class LP:
             self._highs.add_rows(sparse.csr_array(rows))
         lower = np.concatenate([self.lower, np.broadcast_to(lower, count)])
         upper = np.concatenate([self.upper, np.broadcast_to(upper, count)])
-        self._adopt(replace(Program.of(self.n, lower, upper), cost=self.cost, flatness=self.flatness), old is not None)
+        program = Program.of(self.n, lower, upper)
+        self._adopt(replace(program, cost=self.cost, flat=self.program.flat, steep=self.program.steep), old is not None)
         if old is not None and self.basis is not None:
             self.basis.start_at(old.is_basic[:size] > 0, old.level[:size])
 
     def collect_counts(self) -> None:
         """Move the work that compiled code has counted to the clock."""
-        solves, pivots = self.program.counts[: PIVOTS + 1].tolist()
+        solves, pivots = self.program.solves, self.program.pivots
         if solves:
             self._solves, self._is_cold = self._solves + solves, False
             self.clock.counts["lps"] += solves
             self.clock.counts["pivots"] += pivots
-            self.program.counts[SOLVES] = self.program.counts[PIVOTS] = 0
+            self.program.solves = self.program.pivots = 0
 
     def raise_pending(self) -> None:
         """Raise what a solve for a kernel has raised, if anything."""
@@ -158,25 +142,24 @@ class LP:
     def _adopt(self, program: Program, compiled: bool) -> None:
         self.program, self.lower, self.upper, self.cost = program, program.lower, program.upper, program.cost
         self.values, self.reduced, self.ray = program.values, program.reduced, program.ray
-        self.flatness = program.flatness
-        program.addresses[FALLBACK] = ctypes.c_void_p.from_buffer(self._fallback).value or 0
+        program.fallback = ctypes.c_void_p.from_buffer(self._fallback).value or 0
         self._use(self._new_basis() if compiled else None)
 
-    def _new_basis(self) -> Basis | SparseBasis | None:
+    def _new_basis(self) -> DenseBasis | SparseBasis | None:
         if not sparse.issparse(self.matrix):
-            return allocate(self.matrix, self.program) if self.matrix.size <= LARGE else None
+            return DenseBasis.of(self.matrix, self.program) if self.matrix.size <= LARGE else None
         if min(self.matrix.shape) <= NARROW:
-            return allocate(self.matrix, self.program)
+            return DenseBasis.of(self.matrix, self.program)
         return SparseBasis.of(self.matrix, self.program)
 
-    def _use(self, basis: Basis | SparseBasis | None) -> None:
-        self.basis, addresses = basis, self.program.addresses
-        addresses[SIMPLEX] = addresses[PENALTIES] = 0
-        if isinstance(basis, Basis):
-            addresses[SIMPLEX], addresses[PENALTIES] = entry(solve_dense, basis), entry(penalise, basis)
+    def _use(self, basis: DenseBasis | SparseBasis | None) -> None:
+        self.basis, program = basis, self.program
+        program.simplex = program.penalties = 0
+        if isinstance(basis, DenseBasis):
+            program.simplex, program.penalties = entry(solve_dense, basis), entry(penalise, basis)
         elif basis is not None:
-            addresses[SIMPLEX] = entry(solve_sparse, basis)
-        addresses[BASIS] = 0 if basis is None else address(basis)
+            program.simplex = entry(solve_sparse, basis)
+        program.basis = 0 if basis is None else address(basis)
 
     def _highs_instance(self) -> "Highs":
         if self._highs is None:
@@ -189,7 +172,7 @@ class LP:
         """Solve from the last basis, and failing that from none."""
         for _ in range(2):
             last = self.clock.counts["pivots"] + PIVOTS_PER_VARIABLE * len(self.lower)
-            while (outcome := solve_compiled(self.program)) == TROUBLE and self.program.counts[PAUSED]:
+            while (outcome := solve_compiled(self.program)) == TROUBLE and self.program.is_paused:
                 self.collect_counts()
                 self.clock.check()
                 if self.clock.counts["pivots"] > last:

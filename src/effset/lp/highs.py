@@ -56,7 +56,7 @@ class Highs:
     def solve(self, lp: Program) -> int:
         if (lp.lower > lp.upper).any():
             return INFEASIBLE
-        size = (np.abs(lp.cost).max() or 1.0) * lp.flatness[0] / ATTEMPTS[0][1]  # the dual tolerance is absolute
+        size = (np.abs(lp.cost).max() or 1.0) * lp.flat / ATTEMPTS[0][1]  # the dual tolerance is absolute
         for attempt, (primal, dual, presolve, scaling) in enumerate(ATTEMPTS):
             if attempt:
                 self.highs.clearSolver()

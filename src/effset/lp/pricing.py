@@ -7,30 +7,30 @@ from typing import Any
 
 from effset.jit import lean_kernel
 from effset.jit.lanes import LANES, at_least, bits, counting, highest, load, where
-from effset.model.arrays import Array
+from effset.lp.solution import BasicSolution
 
 
 @lean_kernel
-def choose_entering(prices: Array, levels: Array, low: Array, high: Array, norms: Array, flat: float) -> int:
+def choose_entering(b: BasicSolution, flat: float) -> int:
     """Return the variable with the steepest improving edge, or −1."""
     best, chosen = counting(0.0, 0.0), counting(-1.0, 0.0)
-    for j in range(0, len(prices), LANES):
-        price, level = load(prices, j), load(levels, j)
-        improving = ((price > flat) & (level < load(high, j))) | ((price < -flat) & (level > load(low, j)))
+    for j in range(0, len(b.price), LANES):
+        price, level = load(b.price, j), load(b.level, j)
+        improving = ((price > flat) & (level < load(b.high, j))) | ((price < -flat) & (level > load(b.low, j)))
         if bits(improving):
-            score = where(improving, price * price / load(norms, j), 0.0)
+            score = where(improving, price * price / load(b.edge_norms, j), 0.0)
             best, chosen = at_least(score, best), where(score > best, counting(j, 1.0), chosen)
     return winner(best, chosen)
 
 
 @lean_kernel
-def choose_leaving(levels: Array, low: Array, high: Array, norms: Array, room: float) -> int:
+def choose_leaving(b: BasicSolution, room: float) -> int:
     """Return the variable that misses a bound most steeply, or −1."""
     best, chosen = counting(0.0, 0.0), counting(-1.0, 0.0)
-    for j in range(0, len(levels), LANES):
-        miss = at_least(load(low, j) - load(levels, j), load(levels, j) - load(high, j))
+    for j in range(0, len(b.level), LANES):
+        miss = at_least(load(b.low, j) - load(b.level, j), load(b.level, j) - load(b.high, j))
         if bits(miss > room):
-            score = where(miss > room, miss * miss / load(norms, j), 0.0)
+            score = where(miss > room, miss * miss / load(b.row_norms, j), 0.0)
             best, chosen = at_least(score, best), where(score > best, counting(j, 1.0), chosen)
     return winner(best, chosen)
 

@@ -59,9 +59,9 @@ def visit(relaxation: Program, support: Program, tree: Tree) -> int:
         return backtrack(tree)
     if tree.outcome == UNSOLVED:
         restrict(tree, relaxation.lower, relaxation.upper)
-        relaxation.cutoff[0] = tree.target
+        relaxation.cutoff = tree.target
         outcome = solve(relaxation)
-        relaxation.cutoff[0] = -np.inf
+        relaxation.cutoff = -np.inf
         if outcome == TROUBLE:
             return TROUBLE
         tree.nodes, tree.iterations = tree.nodes + 1, tree.iterations + 1

@@ -5,7 +5,7 @@ is kept, so a pivot reads k rows and k columns of A, however many there are. Eve
 the inverse only proposes corrections, and an error in it cannot reach an answer unseen.
 """
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -13,14 +13,11 @@ from effset.jit import lean_kernel
 from effset.jit.bundle import Bundle
 from effset.jit.lanes import LANES, aligned_zeros, padded, store
 from effset.lp.program import Program
+from effset.lp.solution import CORRECTIONS, BasicSolution
 from effset.lp.vectors import Rows, Terms, add_rows, clear, copy, largest, nonzeros
 from effset.model.arrays import Array, Indices, Mask
 from effset.model.tolerances import CANCELLED, DROP, ROUNDING
 
-CORRECTIONS = 3
-# The entries of `Basis.counts`. AGE counts pivots, and WEAR repeated corrections, since the last refactorisation;
-# DRIFT counts steps since values and prices were checked against A.
-SIZE, AGE, WEAR, DRIFT, PRIMAL_LEAD = range(5)
 WORN_OUT = 2**40  # makes the next solve start with a refactorisation
 
 
@@ -35,58 +32,53 @@ class Half(Bundle):
     inverse: Rows
     watched: Indices
     adjusted: Indices
-    norms: Array  # for steepest-edge pricing: the squared length of each edge in x, or of each row of B⁻¹
     part: Array  # room for k numbers
 
 
-class Basis(Bundle):
-    """The vectors are padded, and in the order of z."""
+class DenseBasis(BasicSolution):
+    """An edge's length is measured in x."""
 
-    lp: Program
-    n: int
-    primal: Half
-    dual: Half
-    terms: Terms
-    counts: Indices
-    is_basic: Array
-    level: Array  # the current values
-    price: Array  # and reduced costs
-    priced: Array  # the cost that `price` belongs to
-    low: Array  # the working bounds, which a stalling simplex perturbs
-    high: Array
-    jitter: Array  # random numbers between 1 and 2
     column: Array  # how z follows the entering variable
     row: Array  # the leaving variable in terms of the nonbasic ones
     work: Array
     spare: Array
+    primal: Half
+    dual: Half
+    terms: Terms
+
+    size: int = 0  # k
+    age: int = 0  # pivots since the last refactorisation
+    wear: int = 0  # and repeated corrections
+    primal_lead: int = 0  # how many more of the recent pivots were the primal's than the dual's
+    has_drifted: bool = True  # since values and prices were last checked against A
+    is_shifted: bool = False  # the dual simplex has changed some prices
+
+    @classmethod
+    def of(cls, matrix: Any, lp: Program) -> Self:
+        """Return the basis of the rows. A sparse matrix stays sparse."""
+        m, n = matrix.shape
+        most, length = min(m, n) + 1, padded(n + m + LANES)
+        basic, tight = np.zeros((2, most), dtype=np.int64)
+        columns_part, rows_part = aligned_zeros(2, padded(most))
+        primal = Half(Rows.of(matrix.T), m, Rows.zeros(most, most), tight, basic, columns_part)
+        dual = Half(Rows.of(matrix), n, Rows.zeros(most, most), basic, tight, rows_part)
+        terms = Terms(np.zeros(length, dtype=np.int64), np.zeros(length))
+        b = cls(lp, n, *aligned_zeros(13, length), primal=primal, dual=dual, terms=terms)  # type: ignore[misc]
+        b.jitter[:] = 1 + np.arange(length) * (np.sqrt(5) - 1) / 2 % 1
+        b.is_basic[n : n + m] = b.edge_norms[:] = b.row_norms[:] = 1.0
+        return b
 
     def start_at(self, is_basic: Mask, values: Array) -> None:
-        self.is_basic[: len(values)], self.level[: len(values)], self.counts[WEAR] = is_basic, values, WORN_OUT
-
-
-def allocate(matrix: Any, lp: Program) -> Basis:
-    """Return the basis of the rows. A sparse matrix stays sparse."""
-    m, n = matrix.shape
-    most, length = min(m, n) + 1, padded(n + m + LANES)
-    basic, tight = np.zeros((2, most), dtype=np.int64)
-    edges, rows, *vectors = aligned_zeros(13, length)
-    columns_part, rows_part = aligned_zeros(2, padded(most))
-    primal = Half(Rows.of(matrix.T), m, Rows.zeros(most, most), tight, basic, edges, columns_part)
-    dual = Half(Rows.of(matrix), n, Rows.zeros(most, most), basic, tight, rows, rows_part)
-    terms, counts = Terms(np.zeros(length, dtype=np.int64), np.zeros(length)), np.zeros(PRIMAL_LEAD + 1, dtype=np.int64)
-    basis = Basis(lp, n, primal, dual, terms, counts, *vectors)  # type: ignore[call-arg]
-    basis.jitter[:] = 1 + np.arange(length) * (np.sqrt(5) - 1) / 2 % 1
-    basis.is_basic[n : n + m], edges[:], rows[:], counts[DRIFT] = 1.0, 1.0, 1.0, 1
-    return basis
+        self.is_basic[: len(values)], self.level[: len(values)], self.wear = is_basic, values, WORN_OUT
 
 
 @lean_kernel
-def _cancel(b: Basis, half: Half, source: Array, image: Array, sign: float, enough: float, share: float) -> float:
+def _cancel(b: DenseBasis, half: Half, source: Array, image: Array, sign: float, enough: float, share: float) -> float:
     """Correct `source`, and `image` with it, until the watched entries of the image are zero.
 
     They may keep `enough`, and `share` of the largest correction. Return the residual, less that share.
     """
-    k, terms, part, size, miss = b.counts[SIZE], b.terms, half.part, 0.0, 0.0
+    k, terms, part, size, miss = b.size, b.terms, half.part, 0.0, 0.0
     for attempt in range(CORRECTIONS + 1):
         count, miss = 0, 0.0
         for i in range(k):
@@ -95,7 +87,7 @@ def _cancel(b: Basis, half: Half, source: Array, image: Array, sign: float, enou
             count, miss = count + (residual != 0), max(miss, abs(residual))
         if miss <= enough + share * size or attempt == CORRECTIONS:
             break
-        b.counts[WEAR] += (attempt > 0) & (share > 0)
+        b.wear += (attempt > 0) & (share > 0)
         for j in range(0, k, LANES):
             store(part, j, 0.0)
         add_rows(half.inverse, terms, count, part, k)
@@ -112,37 +104,37 @@ def _cancel(b: Basis, half: Half, source: Array, image: Array, sign: float, enou
 
 
 @lean_kernel
-def complete(b: Basis, z: Array, enough: float, share: float) -> float:
+def complete(b: DenseBasis, z: Array, enough: float, share: float) -> float:
     """Fill in the basic entries of z, starting from those of its x. Return the residual."""
     n, tight, rows, kept = b.n, b.primal.watched, z[b.n :], b.dual.part
-    for i in range(b.counts[SIZE]):
+    for i in range(b.size):
         kept[i] = rows[np.uint64(tight[i])]
     for j in range(0, b.primal.width, LANES):
         store(rows, j, 0.0)
     add_rows(b.primal.matrix, b.terms, nonzeros(z, n, 1.0, b.terms), rows, b.primal.width)
-    for i in range(b.counts[SIZE]):
+    for i in range(b.size):
         rows[np.uint64(tight[i])] -= kept[i]
     miss = _cancel(b, b.primal, z, rows, 1.0, enough, share)
-    for i in range(b.counts[SIZE]):
+    for i in range(b.size):
         rows[np.uint64(tight[i])] = kept[i]
     return miss
 
 
 @lean_kernel
-def express(b: Basis, form: Array, enough: float, share: float) -> float:
+def express(b: DenseBasis, form: Array, enough: float, share: float) -> float:
     """Rewrite a linear form, which has no basic row in it, without the basic x. Return the residual."""
     return _cancel(b, b.dual, form[b.n :], form, -1.0, enough, share)
 
 
 @lean_kernel
-def find_column(b: Basis, entering: int) -> float:
+def find_column(b: DenseBasis, entering: int) -> float:
     clear(b.column)
     b.column[entering] = 1.0
     return complete(b, b.column, CANCELLED, CANCELLED)
 
 
 @lean_kernel
-def find_row(b: Basis, leaving: int) -> float:
+def find_row(b: DenseBasis, leaving: int) -> float:
     clear(b.row)
     if leaving < b.n:
         b.row[leaving] = 1.0
@@ -153,7 +145,7 @@ def find_row(b: Basis, leaving: int) -> float:
 
 
 @lean_kernel
-def reprice(b: Basis, enough: float) -> float:
+def reprice(b: DenseBasis, enough: float) -> float:
     """Compute the reduced costs from A, starting from the rows' current prices. Return the residual beyond rounding."""
     n, price = b.n, b.price
     copy(price, b.lp.cost, n)

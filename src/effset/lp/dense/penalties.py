@@ -4,13 +4,13 @@ import numpy as np
 
 from effset.jit import lean_kernel
 from effset.jit.lanes import LANES, at_least, counting, highest, load, store, where
-from effset.lp.dense.basis import Basis, find_row
-from effset.lp.vectors import largest
+from effset.lp.dense.basis import DenseBasis, find_row
+from effset.lp.solution import least_price
 from effset.model.tolerances import CLEAR, FLAT, TYPED
 
 
 @lean_kernel
-def penalise(b: Basis) -> int:
+def penalise(b: DenseBasis) -> int:
     """See `find_losses`."""
     losses = b.lp.losses
     _weigh_prices(b)
@@ -21,9 +21,9 @@ def penalise(b: Basis) -> int:
 
 
 @lean_kernel
-def _weigh_prices(b: Basis) -> None:
+def _weigh_prices(b: DenseBasis) -> None:
     """Store how far a unit of loss moves each variable, up and down."""
-    flat = b.lp.flatness[0] * largest(b.lp.cost) + 1e-300
+    flat = least_price(b)
     for j in range(0, len(b.level), LANES):
         reach, level = 1.0 / (abs(load(b.price, j)) + flat), load(b.level, j)
         store(b.work, j, where(level < load(b.high, j), reach, 0.0))
@@ -31,7 +31,7 @@ def _weigh_prices(b: Basis) -> None:
 
 
 @lean_kernel
-def _penalty(b: Basis, variable: int, upward: int) -> float:
+def _penalty(b: DenseBasis, variable: int, upward: int) -> float:
     """Return at least what the objective loses when a variable is pushed onto its upper or its lower bound."""
     distance = b.high[variable] - b.level[variable] if upward else b.level[variable] - b.low[variable]
     if not CLEAR < distance < np.inf:

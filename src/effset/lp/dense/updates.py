@@ -4,28 +4,15 @@ import numpy as np
 
 from effset.jit import lean_kernel
 from effset.jit.lanes import LANES, at_least, load, store
-from effset.lp.dense.basis import (
-    AGE,
-    DRIFT,
-    SIZE,
-    WEAR,
-    Basis,
-    Half,
-    complete,
-    express,
-    find_column,
-    find_row,
-)
-from effset.lp.program import PIVOTS
+from effset.lp.dense.basis import DenseBasis, Half, complete, express, find_column, find_row
+from effset.lp.solution import LEAST_NORM
 from effset.lp.vectors import Terms, clear, copy, dot, nonzeros
 from effset.model.arrays import Array
 from effset.model.tolerances import FLAT, ROUNDING
 
-LEAST_NORM = 0.01  # cancellation can leave an updated norm near zero, which would make its edge irresistible
-
 
 @lean_kernel
-def exchange(b: Basis, entering: int, leaving: int, primal_norms: bool, dual_norms: bool) -> None:
+def exchange(b: DenseBasis, entering: int, leaving: int, primal_norms: bool, dual_norms: bool) -> None:
     """Exchange two variables whose `column` and `row` have been found, and update prices and the chosen norms."""
     n, column, row, cross = b.n, b.column, b.row, b.work
     pivot = row[entering]
@@ -35,23 +22,23 @@ def exchange(b: Basis, entering: int, leaving: int, primal_norms: bool, dual_nor
         copy(cross, column, n)
         length = dot(cross, cross)
         express(b, cross, ROUNDING, 1.0)
-        _update_norms(b.primal.norms, row, cross, pivot, length)
-        b.primal.norms[leaving] = length / pivot**2 + LEAST_NORM
+        _update_norms(b.edge_norms, row, cross, pivot, length)
+        b.edge_norms[leaving] = length / pivot**2 + LEAST_NORM
     if dual_norms:
         clear(cross)
         copy(cross[n:], row[n:], b.primal.width)
         length = dot(cross, cross)
         complete(b, cross, 0.0, 1.0)
-        _update_norms(b.dual.norms, column, cross, pivot, length)
-        b.dual.norms[entering] = length / pivot**2 + LEAST_NORM
+        _update_norms(b.row_norms, column, cross, pivot, length)
+        b.row_norms[entering] = length / pivot**2 + LEAST_NORM
     factor = b.price[entering] / pivot
     for j in range(0, len(row), LANES):
         store(b.price, j, load(b.price, j) - factor * load(row, j))
     b.price[entering], b.is_basic[entering], b.is_basic[leaving] = 0.0, 1.0, 0.0
     _update_inverse(b, entering, leaving, pivot)
-    b.lp.counts[PIVOTS] += 1
-    b.counts[AGE] += 1
-    b.counts[DRIFT] += 1
+    b.lp.pivots += 1
+    b.age += 1
+    b.has_drifted = True
 
 
 @lean_kernel
@@ -65,9 +52,9 @@ def _update_norms(norms: Array, rates: Array, cross: Array, pivot: float, length
 
 
 @lean_kernel
-def _update_inverse(b: Basis, entering: int, leaving: int, pivot: float) -> None:
+def _update_inverse(b: DenseBasis, entering: int, leaving: int, pivot: float) -> None:
     """Border the inverse for a new basic x or tight row, add a matrix of rank one, and drop what has left."""
-    n, k, basic, tight = b.n, b.counts[SIZE], b.dual.watched, b.primal.watched
+    n, k, basic, tight = b.n, b.size, b.dual.watched, b.primal.watched
     height, width = k + (entering < n), k + (leaving >= n)
     basic[k], tight[k] = entering, leaving - n
     down, across, gone_basic, gone_tight = b.primal.part, b.dual.part, -1, -1
@@ -82,7 +69,7 @@ def _update_inverse(b: Basis, entering: int, leaving: int, pivot: float) -> None
         gone_tight = i if n + tight[i] == entering else gone_tight
     _rank_one(b.dual, b.terms, down, across, height, width, gone_basic, gone_tight)
     _rank_one(b.primal, b.terms, across, down, width, height, gone_tight, gone_basic)
-    b.counts[SIZE] = height - (gone_basic >= 0)
+    b.size = height - (gone_basic >= 0)
 
 
 @lean_kernel
@@ -111,14 +98,14 @@ def _rank_one(
 
 
 @lean_kernel
-def refactorise(b: Basis) -> None:
+def refactorise(b: DenseBasis) -> None:
     """Build the inverse and the norms anew for the variables marked in `is_basic`. Dependent columns drop out."""
     n, m, wanted = b.n, b.primal.width, b.spare
     for half in (b.primal, b.dual):
-        clear(half.inverse.data[: (b.counts[SIZE] + 1) * half.inverse.stride])
+        clear(half.inverse.data[: (b.size + 1) * half.inverse.stride])
     for k in range(n + m):
-        wanted[k], b.is_basic[k], b.primal.norms[k], b.dual.norms[k] = b.is_basic[k], k >= n, 1.0, 1.0
-    b.counts[SIZE] = 0
+        wanted[k], b.is_basic[k], b.edge_norms[k], b.row_norms[k] = b.is_basic[k], k >= n, 1.0, 1.0
+    b.size = 0
     for entering in range(n):
         if not wanted[entering]:
             continue
@@ -131,4 +118,4 @@ def refactorise(b: Basis) -> None:
             find_row(b, leaving)
             exchange(b, entering, leaving, True, True)
     clear(b.price)
-    b.counts[AGE], b.counts[WEAR], b.counts[DRIFT] = 0, 0, 1
+    b.age, b.wear, b.has_drifted = 0, 0, True

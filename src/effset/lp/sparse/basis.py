@@ -9,71 +9,58 @@ import numpy as np
 from scipy import sparse
 
 from effset.jit import lean_kernel
-from effset.jit.bundle import Bundle
 from effset.jit.lanes import LANES, aligned_zeros, load, padded, store
-from effset.lp.program import PIVOTS, Program
-from effset.lp.sparse.factors import UPDATES, Factors, solve, solve_transposed, update
+from effset.lp.program import Program
+from effset.lp.solution import CORRECTIONS, BasicSolution
+from effset.lp.sparse.factors import Factors, solve, solve_transposed, update
 from effset.lp.sparse.lists import Lists, Unsigned, add_list, finish, gather, signed, subtract_lists, transpose
 from effset.lp.sparse.markowitz import Active, factorise
 from effset.lp.vectors import clear, copy, largest
 from effset.model.arrays import Array, Indices, Mask
 from effset.model.tolerances import CANCELLED, DROP, FEASIBLE, ROUNDING
 
-# The entries of `SparseBasis.state`. The first three say what is out of date, or has not been checked since a pivot.
-OLD_FACTORS, OLD_VALUES, OLD_PRICES, IS_NEW = range(4)
 FILL = 40  # room for the factors, per entry of the matrix. Pages that they do not reach cost nothing.
-CORRECTIONS = 3
 LOOP = 12  # starting a loop costs as much as so many entries
 
 
-class SparseBasis(Bundle):
-    """Vectors are padded. The first group is in the order of z, and the second in that of the factors' slots."""
+class SparseBasis(BasicSolution):
+    """The dual simplex shifts `priced`, and may so give a cost to a row."""
 
-    lp: Program
-    n: int
+    reference: Array  # marks the variables in which an edge's length is measured
+    nudge: Array  # how far a basic variable on a bound is imagined to be from it, in infinitesimals
+    sums: Array  # zero between uses, as are the next two
+    work: Array  # these are in the order of the factors' slots
+    cross: Array
+    column: Lists  # B⁻¹ times the entering column, by slot
+    row: Lists  # the leaving variable's row of B⁻¹(A, −I), by nonbasic variable
+    terms: Lists  # room for one more vector
     columns: Lists
     rows: Lists
     factors: Factors
     active: Active
-    column: Lists  # B⁻¹ times the entering column, by slot
-    row: Lists  # the leaving variable's row of B⁻¹(A, −I), by nonbasic variable
-    terms: Lists  # room for one more vector
     slot: Unsigned  # of each basic variable
-    state: Indices
 
-    is_basic: Array
-    level: Array  # the current values
-    price: Array  # and reduced costs
-    priced: Array  # the cost that `price` belongs to, which the dual simplex shifts
-    low: Array
-    high: Array
-    edge_norms: Array  # for the primal's pricing: the squared length of each edge, in the variables of `reference`
-    reference: Array
-    row_norms: Array  # for the dual's: that of each row of B⁻¹
-    nudge: Array  # how far a basic variable on a bound is imagined to be from it, in infinitesimals
-    jitter: Array  # random numbers between 1 and 2
-    sums: Array  # zero between uses, as are the next two
-
-    work: Array
-    cross: Array
+    old_factors: bool = True  # these say what is out of date, or has not been checked since a pivot
+    old_values: bool = True
+    old_prices: bool = True
+    is_new: bool = True
 
     @classmethod
     def of(cls, matrix: sparse.csr_array, lp: Program) -> Self:
         """Return the basis of the rows."""
         (m, n), entries = matrix.shape, matrix.nnz + matrix.shape[0]
         size, room = padded(n + m), min(FILL * entries, 4 * (m * m + entries), 2**31) + 10_000
-        factors = Factors.empty(m, room)
-        vectors, length = aligned_zeros(12, size), max(size, len(factors.inverse))
-        lists = Lists.empty(n + m, entries), Lists.empty(m, entries)
-        scratch = Lists.empty(1, length), Lists.empty(1, length), Lists.empty(1, length)
-        integers = np.zeros(size, np.uint32), np.zeros(4, np.int64)
-        parts = *lists, factors, Active.empty(m, n + m, 2 * room), *scratch, *integers
-        basis = cls(lp, n, *parts, *vectors, *aligned_zeros(2, len(factors.inverse)))  # type: ignore[call-arg, arg-type]
-        _fill(basis, matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), np.array(matrix.data, float))
-        return basis
+        factors, active = Factors.empty(m, room), Active.empty(m, n + m, 2 * room)
+        vectors = *aligned_zeros(12, size), *aligned_zeros(2, len(factors.inverse))
+        scratch = (Lists.empty(1, max(size, len(factors.inverse))) for _ in range(3))
+        columns, rows = Lists.empty(n + m, entries), Lists.empty(m, entries)
+        b = cls(lp, n, *vectors, *scratch, columns, rows, factors, active, np.zeros(size, np.uint32))  # type: ignore
+        _fill(b, matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), np.array(matrix.data, float))
+        return b
 
     def start_at(self, is_basic: Mask, values: Array) -> None:
-        self.is_basic[: len(values)], self.level[: len(values)], self.state[: IS_NEW + 1] = is_basic, values, 1
+        self.is_basic[: len(values)], self.level[: len(values)] = is_basic, values
+        self.old_factors = self.old_values = self.old_prices = self.is_new = True
 
 
 @lean_kernel
@@ -89,20 +76,18 @@ def _fill(b: SparseBasis, starts: Indices, index: Indices, value: Array) -> None
     for j in range(len(b.jitter)):
         b.jitter[j] = b.nudge[j] = 1 + ((j + 1) ** 2 * 0x9E3779B1 & 0xFFFFFF) / 0x1000000
         b.edge_norms[j] = b.row_norms[j] = 1.0
-    for k in range(IS_NEW + 1):
-        b.state[k] = 1
 
 
 @lean_kernel
 def refactorise(b: SparseBasis) -> bool:
     """Factorise the basis anew, and seat the variables that it has to drop. Say if there was room."""
     f = b.factors
-    b.state[OLD_FACTORS] = b.state[OLD_VALUES] = b.state[OLD_PRICES] = 1
+    b.old_factors = b.old_values = b.old_prices = True
     if not factorise(f, b.active, b.columns, b.is_basic):
         return False
     for slot in range(f.m):
         b.slot[f.variable[slot]] = slot
-    b.state[OLD_FACTORS] = 0
+    b.old_factors = False
     return True
 
 
@@ -126,7 +111,7 @@ def correct_values(b: SparseBasis) -> bool:
             b.work[f.slot_of_row[row]], residual[row] = -residual[row], 0.0
         move_basics(b, DROP * miss)
         size = largest(b.level)
-    b.state[OLD_VALUES] = 0
+    b.old_values = False
     return miss <= FEASIBLE / 100 + ROUNDING * size
 
 
@@ -140,7 +125,7 @@ def correct_prices(b: SparseBasis, enough: float) -> bool:
     _combine_rows(b, -1.0, price)
     for attempt in range(CORRECTIONS + 1):
         miss = 0.0
-        for slot in range(f.m + f.counts[UPDATES]):
+        for slot in range(f.m + f.updates):
             work[slot] = price[f.variable[slot]] * (f.inverse[slot] != 0)
             miss = max(miss, abs(work[slot]))
         if miss <= enough / 100 or attempt == CORRECTIONS or (attempt and miss <= DROP * largest(price)):
@@ -150,7 +135,7 @@ def correct_prices(b: SparseBasis, enough: float) -> bool:
     clear(work)
     for j in range(0, len(price), LANES):
         store(price, j, load(price, j) * (1.0 - load(b.is_basic, j)))
-    b.state[OLD_PRICES] = 0
+    b.old_prices = False
     return miss <= enough + ROUNDING * largest(price)
 
 
@@ -210,7 +195,7 @@ def advance(b: SparseBasis, entering: int, step: float) -> None:
     for entry in range(column.starts[1] if step else column.starts[0]):
         b.level[b.factors.variable[column.index[entry]]] -= step * column.value[entry]
     b.level[entering] += step
-    b.state[OLD_VALUES] = 1
+    b.old_values = True
 
 
 @lean_kernel
@@ -220,9 +205,9 @@ def exchange(b: SparseBasis, entering: int, leaving: int, pivot: float) -> None:
     for entry in range(row.starts[1] if factor else row.starts[0]):
         b.price[row.index[entry]] -= factor * row.value[entry]
     b.price[entering], b.price[leaving], b.is_basic[entering], b.is_basic[leaving] = 0.0, -factor, 1.0, 0.0
-    b.slot[entering] = f.m + f.counts[UPDATES]
-    b.state[OLD_FACTORS], b.state[OLD_PRICES] = update(f, b.slot[leaving], entering, pivot), 1
-    b.lp.counts[PIVOTS] += 1
+    b.slot[entering] = f.m + f.updates
+    b.old_factors, b.old_prices = update(f, b.slot[leaving], entering, pivot), True
+    b.lp.pivots += 1
 
 
 @lean_kernel

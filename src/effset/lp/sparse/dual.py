@@ -7,20 +7,9 @@ import numpy as np
 
 from effset.jit import lean_kernel
 from effset.lp.pricing import choose_leaving
-from effset.lp.program import INFEASIBLE, OPTIMAL, PIVOTS, STALE, TROUBLE
-from effset.lp.sparse.basis import (
-    OLD_FACTORS,
-    OLD_VALUES,
-    SparseBasis,
-    advance,
-    entry_of,
-    exchange,
-    find_column,
-    find_row,
-    move_basics,
-    scatter,
-)
-from effset.lp.sparse.factors import UPDATES, solve
+from effset.lp.program import INFEASIBLE, OPTIMAL, STALE, TROUBLE
+from effset.lp.sparse.basis import SparseBasis, advance, entry_of, exchange, find_column, find_row, move_basics, scatter
+from effset.lp.sparse.factors import solve
 from effset.lp.sparse.lists import signed
 from effset.lp.vectors import clear, largest
 from effset.model.tolerances import CLEAR, DROP, FLAT, ROUNDING, STEEP, TYPED
@@ -35,10 +24,10 @@ def dual(b: SparseBasis, room: float, last: int) -> int:
     """Pivot until the basis is feasible, or needs new factors, or the count of pivots is `last`."""
     shake = SHAKE * (largest(b.priced) or 1.0)
     _shift_costs(b, shake)
-    while b.lp.counts[PIVOTS] < last:
-        if b.state[OLD_FACTORS]:
+    while b.lp.pivots < last:
+        if b.old_factors:
             return STALE
-        leaving = choose_leaving(b.level, b.low, b.high, b.row_norms, room)
+        leaving = choose_leaving(b, room)
         if leaving < 0:
             return OPTIMAL
         outcome = _leave(b, leaving, room, shake / 1000)
@@ -68,7 +57,7 @@ def _shift_costs(b: SparseBasis, shake: float) -> None:
 def _flip(b: SparseBasis, variable: int) -> int:
     other = b.low[variable] if b.level[variable] > b.low[variable] else b.high[variable]
     scatter(b, variable, other - b.level[variable])
-    b.level[variable], b.state[OLD_VALUES] = other, 1
+    b.level[variable], b.old_values = other, True
     return 1
 
 
@@ -85,9 +74,9 @@ def _leave(b: SparseBasis, leaving: int, room: float, flat: float) -> int:
         find_column(b, entering)
     pivot = entry_of(b.column, b.slot[leaving]) if entering >= 0 else 0.0
     agrees = entering >= 0 and abs(entry_of(b.row, entering) - pivot) <= TYPED * abs(pivot)
-    if not agrees or (f.counts[UPDATES] and abs(pivot) <= CLEAR):
+    if not agrees or (f.updates and abs(pivot) <= CLEAR):
         clear(cross)
-        if f.counts[UPDATES]:
+        if f.updates:
             return STALE
         return TROUBLE if entering >= 0 and abs(pivot) > CLEAR else _judge_row(b, leaving, sign, bound, room)
     for k in range(flips):

@@ -13,11 +13,10 @@ from effset.jit import lean_kernel
 from effset.jit.bundle import Bundle
 from effset.jit.lanes import LANES, aligned_zeros, bits, load, padded, store, where
 from effset.lp.sparse.lists import Lists, Unsigned, add_list, dot_list, finish, gather, signed, subtract_lists
-from effset.model.arrays import Array, Indices
+from effset.model.arrays import Array
 
 FEWEST_UPDATES = 96  # that there is room for; a large basis has room for more
 BLOCK = 2 * LANES
-UPDATES, FIRST_LOWER, FIRST_UPPER, OVERHEAD = range(4)  # the entries of `Factors.counts`
 REFACTORING = 16  # a factorisation costs about as much as reading its entries this many times in each solve of a pivot
 
 
@@ -38,33 +37,37 @@ class Factors(Bundle):
     variable: Unsigned  # that is basic in each slot
     retired: Unsigned  # the slot that each update has replaced
     inverse: Array  # of each pivot
-    counts: Indices
+
+    updates: int = 0
+    first_lower: int = 0  # the first slot whose column of L has entries
+    first_upper: int = 0
+    overhead: int = 0  # entries that solves have read since the factorisation, because of the updates
 
     @classmethod
     def empty(cls, m: int, entries: int) -> Self:
         slots = padded(m + FEWEST_UPDATES + m // 32 + BLOCK)
         lists = (Lists.empty(slots, entries + 2 * slots) for _ in range(5))
-        return cls(m, *lists, *np.zeros((4, slots), np.uint32), aligned_zeros(slots), np.zeros(4, np.int64))  # type: ignore[arg-type, call-arg]
+        return cls(m, *lists, *np.zeros((4, slots), np.uint32), aligned_zeros(slots))  # type: ignore[arg-type, call-arg]
 
 
 @lean_kernel
 def solve(f: Factors, vector: Array, tiny: float, entering: bool) -> None:
     """Apply B⁻¹ in place, dropping entries up to `tiny`. If the vector is `entering`, keep what `update` needs."""
-    m, updates = f.m, f.counts[UPDATES]
-    _substitute(vector, f.lower, f.counts[FIRST_LOWER], m, tiny, False)
+    m, updates = f.m, f.updates
+    _substitute(vector, f.lower, f.first_lower, m, tiny, False)
     for k in range(updates):
         vector[m + k] = vector[f.retired[k]] - dot_list(vector, f.etas, k)
         vector[f.retired[k]] = 0.0
     if entering:
         gather(vector, tiny, f.upper, m + updates, False)
-    _substitute(vector, f.upper, f.counts[FIRST_UPPER], m + updates, tiny, True)
+    _substitute(vector, f.upper, f.first_upper, m + updates, tiny, True)
     _divide(vector, f, tiny)
 
 
 @lean_kernel
 def solve_transposed(f: Factors, vector: Array, tiny: float, leaving: bool) -> None:
     """Apply B⁻ᵀ in place. If the vector is the unit vector of the `leaving` slot, keep what `update` needs."""
-    m, updates = f.m, f.counts[UPDATES]
+    m, updates = f.m, f.updates
     _substitute(vector, f.upper_rows, 0, m, tiny, False)
     _divide(vector, f, tiny)
     for slot in range(m, m + updates):
@@ -76,13 +79,13 @@ def solve_transposed(f: Factors, vector: Array, tiny: float, leaving: bool) -> N
         if abs(value) > tiny:
             add_list(vector, -value, f.etas, k)
             vector[f.retired[k]] = value
-    _substitute(vector, f.lower_rows, f.counts[FIRST_LOWER], m, tiny, True)
+    _substitute(vector, f.lower_rows, f.first_lower, m, tiny, True)
 
 
 @lean_kernel
 def update(f: Factors, slot: int, entering: int, pivot: float) -> bool:
     """Put the entering variable in the place of the one in `slot`. Return whether new factors would now pay."""
-    k, etas, diagonal = f.counts[UPDATES], f.etas, 1.0 / f.inverse[slot]
+    k, etas, diagonal = f.updates, f.etas, 1.0 / f.inverse[slot]
     new = f.m + k
     for entry in range(etas.starts[k], etas.starts[k + 1]):
         etas.value[entry] *= 0.0 if etas.index[entry] == slot else -diagonal
@@ -92,11 +95,11 @@ def update(f: Factors, slot: int, entering: int, pivot: float) -> bool:
     if slot < f.m:
         finish(f.upper_rows, slot, 0.0)
     added = signed(f.upper.starts[new + 1]) - signed(f.upper.starts[f.m]) + signed(etas.starts[k + 1])
-    f.counts[UPDATES] += 1
-    f.counts[OVERHEAD] += added + 4 * k
+    f.updates += 1
+    f.overhead += added + 4 * k
     size = signed(f.upper.starts[f.m]) + signed(f.lower.starts[f.m])
     is_full = added + size + 2 * len(f.inverse) > len(etas.index) or new + 1 + BLOCK >= len(f.inverse)
-    return is_full or f.counts[OVERHEAD] > REFACTORING * (size + 2 * f.m)
+    return is_full or f.overhead > REFACTORING * (size + 2 * f.m)
 
 
 @lean_kernel
@@ -111,6 +114,6 @@ def _substitute(vector: Array, lists: Lists, first: int, end: int, tiny: float, 
 
 @lean_kernel
 def _divide(vector: Array, f: Factors, tiny: float) -> None:
-    for block in range(0, f.m + f.counts[UPDATES], LANES):
+    for block in range(0, f.m + f.updates, LANES):
         value = load(vector, block) * load(f.inverse, block)
         store(vector, block, where(abs(value) > tiny, value, 0.0))

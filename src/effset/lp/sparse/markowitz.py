@@ -11,13 +11,12 @@ from numpy.typing import NDArray
 
 from effset.jit import lean_kernel
 from effset.jit.bundle import Bundle
-from effset.lp.sparse.factors import FIRST_LOWER, FIRST_UPPER, OVERHEAD, UPDATES, Factors
+from effset.lp.sparse.factors import Factors
 from effset.lp.sparse.lists import Lists, Unsigned, signed, transpose
 from effset.model.arrays import Array, Indices
 from effset.model.tolerances import DROP, FLAT
 
-START, END, LIMIT, COUNT, BEFORE, AFTER = range(6)  # the columns of `Lines.table`; COUNT is −1 once a line is done
-TOP, SINGLES, SHORTEST, SLOTS = range(4)  # the entries of `Active.counts`
+START, END, LIMIT, COUNT, BEFORE, AFTER = range(6)  # the columns of `Active`'s tables; COUNT is −1 once a line is done
 THRESHOLD = 0.1  # a pivot that changes other entries is at least this share of its column's largest
 CANDIDATES = 3  # columns in which a pivot is sought
 
@@ -32,21 +31,23 @@ class Active(Bundle):
     first: Indices  # per count, a column of a list that is linked by BEFORE and AFTER
     singles: Indices  # a stack of rows that have had a single entry
     place: Indices  # per row, its entry in the column being changed
-    counts: Indices
+
+    top: int = 0  # the end of what is in use of `index`
+    stacked: int = 0  # and of `singles`
+    shortest: int = 0  # no column has a smaller count
+    slots: int = 0  # pivots so far
 
     @classmethod
     def empty(cls, m: int, variables: int, entries: int) -> Self:
         table, vectors = np.empty((m + variables, 6), np.int64), np.empty((3, 2 * m + 2), np.int64)
-        return cls(
-            table[:m], table[m:], np.empty(entries, np.uint32), np.empty(entries), *vectors, np.zeros(4, np.int64)
-        )  # type: ignore[call-arg]
+        return cls(table[:m], table[m:], np.empty(entries, np.uint32), np.empty(entries), *vectors)
 
 
 @lean_kernel
 def factorise(f: Factors, a: Active, matrix: Lists, is_basic: Array) -> bool:
     """Factorise the marked columns of (A, −I). Say if there was room. Columns of −I replace dependent ones."""
     m, n = f.m, len(a.columns) - f.m
-    a.counts[SLOTS] = 0
+    a.slots = 0
     for row in range(m):
         a.rows[row, COUNT], a.place[row] = 0, -1
         if is_basic[n + row]:
@@ -70,9 +71,9 @@ def factorise(f: Factors, a: Active, matrix: Lists, is_basic: Array) -> bool:
     transpose(f.upper, m, f.upper_rows, m)
     _divide_lists(f.upper, f)
     _divide_lists(f.upper_rows, f)
-    f.counts[FIRST_LOWER] = f.lower.owner[0] if f.lower.starts[m] else m
-    f.counts[FIRST_UPPER] = f.upper.owner[0] if f.upper.starts[m] else m
-    f.counts[UPDATES] = f.counts[OVERHEAD] = 0
+    f.first_lower = f.lower.owner[0] if f.lower.starts[m] else m
+    f.first_upper = f.upper.owner[0] if f.upper.starts[m] else m
+    f.updates = f.overhead = 0
     return True
 
 
@@ -84,8 +85,8 @@ def _divide_lists(lists: Lists, f: Factors) -> None:
 
 @lean_kernel
 def _open_slot(f: Factors, a: Active, row: int, variable: int, pivot: float) -> int:
-    slot = a.counts[SLOTS]
-    a.counts[SLOTS], a.rows[row, COUNT] = slot + 1, -1
+    slot = a.slots
+    a.slots, a.rows[row, COUNT] = slot + 1, -1
     f.slot_of_row[row], f.row_of_slot[slot], f.variable[slot], f.inverse[slot] = slot, row, variable, 1.0 / pivot
     return slot
 
@@ -115,7 +116,7 @@ def _load(a: Active, matrix: Lists, is_basic: Array, n: int) -> int:
         columns[column, END] = columns[column, LIMIT] = top
         _link(a, column, count)
         loaded += 1
-    a.counts[SINGLES] = 0
+    a.stacked = 0
     for row in range(len(rows)):
         rows[row, START] = rows[row, END] = top
         top = rows[row, LIMIT] = top + max(rows[row, COUNT], 0)
@@ -127,7 +128,7 @@ def _load(a: Active, matrix: Lists, is_basic: Array, n: int) -> int:
                 if line[COUNT] > 0:
                     a.index[np.uint64(line[END])] = column
                     line[END] += 1
-    a.counts[TOP], a.counts[SHORTEST] = top, 0
+    a.top, a.shortest = top, 0
     return loaded
 
 
@@ -137,7 +138,7 @@ def _link(a: Active, column: int, count: int) -> None:
     line[COUNT], line[BEFORE], line[AFTER], a.first[np.uint64(count)] = count, -1, after, column
     if after >= 0:
         a.columns[after, BEFORE] = column
-    a.counts[SHORTEST] = min(a.counts[SHORTEST], count)
+    a.shortest = min(a.shortest, count)
 
 
 @lean_kernel
@@ -154,20 +155,20 @@ def _unlink(a: Active, column: int) -> None:
 
 @lean_kernel
 def _note_single(a: Active, row: int) -> None:
-    if a.rows[row, COUNT] == 1 and a.counts[SINGLES] < len(a.singles):
-        a.singles[a.counts[SINGLES]] = row
-        a.counts[SINGLES] += 1
+    if a.rows[row, COUNT] == 1 and a.stacked < len(a.singles):
+        a.singles[a.stacked] = row
+        a.stacked += 1
 
 
 @lean_kernel
 def _choose(a: Active) -> tuple[int, int]:
     """Return the row and the column of the next pivot. The row is −1 if the column depends on the earlier ones."""
-    while a.first[a.counts[SHORTEST]] < 0:
-        a.counts[SHORTEST] += 1
-    count = a.counts[SHORTEST]
-    while count > 1 and a.counts[SINGLES]:
-        a.counts[SINGLES] -= 1
-        row = a.singles[a.counts[SINGLES]]
+    while a.first[a.shortest] < 0:
+        a.shortest += 1
+    count = a.shortest
+    while count > 1 and a.stacked:
+        a.stacked -= 1
+        row = a.singles[a.stacked]
         if a.rows[row, COUNT] == 1:
             entry = a.rows[row, START]
             while a.columns[a.index[entry], COUNT] < 0:
@@ -175,7 +176,7 @@ def _choose(a: Active) -> tuple[int, int]:
             if abs(_entry(a, row, a.index[entry])) > FLAT:
                 return row, signed(a.index[entry])
     best_row, best_column, least, seen, column = -1, -1, np.inf, 0, a.first[count]
-    while seen < CANDIDATES and least > 0 and count <= min(a.counts[SHORTEST] + CANDIDATES, len(a.rows)):
+    while seen < CANDIDATES and least > 0 and count <= min(a.shortest + CANDIDATES, len(a.rows)):
         if column < 0:
             count += 1
             column = a.first[count] if count <= len(a.rows) else -1
@@ -270,12 +271,12 @@ def _subtract(a: Active, lower: Lists, slot: int, pivot_row: int, column: int) -
 def _make_room(a: Active, line: NDArray[np.int64], more: int) -> bool:
     if line[END] + more <= line[LIMIT]:
         return True
-    top, length = a.counts[TOP], line[END] - line[START]
+    top, length = a.top, line[END] - line[START]
     limit = top + 2 * (length + more)
     if limit > len(a.index):
         return False
     for k in range(length):
         source, target = np.uint64(line[START] + k), np.uint64(top + k)
         a.index[target], a.value[target] = a.index[source], a.value[source]
-    line[START], line[END], line[LIMIT], a.counts[TOP] = top, top + length, limit, limit
+    line[START], line[END], line[LIMIT], a.top = top, top + length, limit, limit
     return True

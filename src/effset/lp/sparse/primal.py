@@ -4,33 +4,25 @@ import numpy as np
 
 from effset.jit import lean_kernel
 from effset.lp.pricing import choose_entering
-from effset.lp.program import OPTIMAL, PIVOTS, STALE, TROUBLE, UNBOUNDED
-from effset.lp.sparse.basis import (
-    OLD_FACTORS,
-    SparseBasis,
-    advance,
-    entry_of,
-    exchange,
-    find_column,
-    find_row,
-)
-from effset.lp.sparse.factors import UPDATES, solve_transposed
+from effset.lp.program import OPTIMAL, STALE, TROUBLE, UNBOUNDED
+from effset.lp.solution import LEAST_NORM
+from effset.lp.sparse.basis import SparseBasis, advance, entry_of, exchange, find_column, find_row
+from effset.lp.sparse.factors import solve_transposed
 from effset.lp.sparse.lists import dot_list, gather, signed
 from effset.lp.vectors import clear, largest
 from effset.model.tolerances import CLEAR, DROP, FLAT, TYPED
 
 STABLE = 0.005  # a tie in the ratio test may go to a pivot of this share of the largest
-LEAST_NORM = 0.01  # cancellation can leave an updated norm near zero, which would make its edge irresistible
 DRIFTED = 10.0  # a norm that is wrong by this factor calls for a new reference
 
 
 @lean_kernel
 def primal(b: SparseBasis, flat: float, room: float, last: int) -> int:
     """Pivot from a feasible basis until it is optimal, or needs new factors, or the count of pivots is `last`."""
-    while b.lp.counts[PIVOTS] < last:
-        if b.state[OLD_FACTORS]:
+    while b.lp.pivots < last:
+        if b.old_factors:
             return STALE
-        entering = choose_entering(b.price, b.level, b.low, b.high, b.edge_norms, flat)
+        entering = choose_entering(b, flat)
         if entering < 0:
             return OPTIMAL
         find_column(b, entering)
@@ -56,9 +48,9 @@ def _enter(b: SparseBasis, entering: int, flat: float, room: float) -> int:
         leaving, pivot = signed(f.variable[column.index[entry]]), column.value[entry]
         find_row(b, leaving)
         agrees = abs(entry_of(b.row, entering) - pivot) <= TYPED * abs(pivot)
-        if agrees and (abs(pivot) > CLEAR or not f.counts[UPDATES]):
+        if agrees and (abs(pivot) > CLEAR or not f.updates):
             break
-        if f.counts[UPDATES]:
+        if f.updates:
             return STALE
         if abs(pivot) > CLEAR:
             return TROUBLE

@@ -3,111 +3,84 @@
 from effset.jit import lean_kernel
 from effset.jit.lanes import LANES, bits, load, store, where
 from effset.lp.pricing import choose_entering, choose_leaving
-from effset.lp.program import AGAIN, INFEASIBLE, MAX_WORK, OPTIMAL, PAUSED, PIVOTS, SOLVES, STALE, TROUBLE, UNBOUNDED
-from effset.lp.sparse.basis import (
-    IS_NEW,
-    OLD_FACTORS,
-    OLD_PRICES,
-    OLD_VALUES,
-    SparseBasis,
-    correct_prices,
-    correct_values,
-    refactorise,
-)
+from effset.lp.program import AGAIN, INFEASIBLE, MAX_WORK, OPTIMAL, STALE, TROUBLE, UNBOUNDED
+from effset.lp.solution import flat_price, is_steep, least_price, publish, take_bounds, take_cost
+from effset.lp.sparse.basis import SparseBasis, correct_prices, correct_values, refactorise
 from effset.lp.sparse.dual import dual
-from effset.lp.sparse.factors import UPDATES
 from effset.lp.sparse.primal import primal
-from effset.lp.vectors import clear, copy, largest
-from effset.model.tolerances import CLEAR, FEASIBLE, PRICE_NOISE, ROUNDING
+from effset.lp.vectors import largest
+from effset.model.tolerances import CLEAR, FEASIBLE, ROUNDING
 
 SETBACKS = 20  # rounds in one solve that new factors or a failed check may cause beyond the usual
 
 
 @lean_kernel
 def solve_sparse(b: SparseBasis) -> int:
-    """Reoptimise after any change of bounds or cost. A TROUBLE that is `PAUSED` can resume."""
-    lp, state, size = b.lp, b.state, len(b.lp.lower)
-    lp.counts[SOLVES] += 1
-    first, setbacks = lp.counts[PIVOTS], 0
+    """Reoptimise after any change of bounds or cost. A TROUBLE that `is_paused` can resume."""
+    lp, size, least = b.lp, len(b.lp.lower), least_price(b)
+    lp.solves += 1
+    first, setbacks = lp.pivots, 0
     last = first + min(5 * size + 200, 10 + MAX_WORK // (10 * len(b.rows.index) + 10 * size))
-    least, outcome = lp.flatness[0] * largest(lp.cost) + 1e-300, AGAIN
-    copy(b.low, lp.lower, size)
-    copy(b.high, lp.upper, size)
-    is_priced = False
+    take_bounds(b)
+    outcome, is_priced = AGAIN, False
     while outcome in (AGAIN, STALE):
         setbacks += 1
-        if setbacks > SETBACKS + (lp.counts[PIVOTS] - first) // 4 or (state[OLD_FACTORS] and not refactorise(b)):
+        if setbacks > SETBACKS + (lp.pivots - first) // 4 or (b.old_factors and not refactorise(b)):
             outcome = TROUBLE
             break
         if not _seat(b):
             return INFEASIBLE
-        if state[IS_NEW]:
-            state[IS_NEW] = 0
-            _take_cost(b)
-        if (state[OLD_VALUES] and not correct_values(b)) or (outcome == STALE and not correct_prices(b, least)):
+        if b.is_new:
+            b.is_new = False
+            b.old_prices |= take_cost(b)
+        if (b.old_values and not correct_values(b)) or (outcome == STALE and not correct_prices(b, least)):
             outcome = _doubt(b)
             continue
         room = FEASIBLE + min(ROUNDING * largest(b.level), CLEAR)
-        if choose_leaving(b.level, b.low, b.high, b.row_norms, 2 * room) >= 0:
-            if state[OLD_PRICES]:
+        if choose_leaving(b, 2 * room) >= 0:
+            if b.old_prices:
                 correct_prices(b, least)
             outcome, is_priced = dual(b, room, last), False
             outcome = AGAIN if outcome == OPTIMAL else outcome
         else:
             if not is_priced:
                 is_priced = True
-                _take_cost(b)
+                b.old_prices |= take_cost(b)
             outcome = _optimise(b, least, room, last)
-        state[OLD_FACTORS] |= outcome == STALE
-    lp.counts[PAUSED] = lp.counts[PIVOTS] >= last
+        b.old_factors |= outcome == STALE
+    lp.is_paused = lp.pivots >= last
     if outcome in (OPTIMAL, UNBOUNDED):
-        copy(lp.values, b.level, size)
-        copy(lp.reduced, b.price, size)
+        publish(b)
     return outcome
 
 
 @lean_kernel
 def _optimise(b: SparseBasis, least: float, room: float, last: int) -> int:
     """Run the primal simplex, and pass on its outcome if values and prices that are recomputed still show it."""
-    if b.state[OLD_PRICES] and not correct_prices(b, least):
+    if b.old_prices and not correct_prices(b, least):
         return _doubt(b)
-    flat = least + PRICE_NOISE * largest(b.price[b.n :])
-    outcome = primal(b, flat, room, last)
+    outcome = primal(b, flat_price(b, least), room, last)
     if outcome != OPTIMAL and outcome != UNBOUNDED:
         return outcome
-    if b.state[OLD_VALUES]:
+    if b.old_values:
         if not correct_values(b):
             return _doubt(b)
-        if choose_leaving(b.level, b.low, b.high, b.row_norms, 2 * room) >= 0:
+        if choose_leaving(b, 2 * room) >= 0:
             return AGAIN
     if outcome == UNBOUNDED:
-        return STALE if b.factors.counts[UPDATES] else UNBOUNDED
-    if b.state[OLD_PRICES]:
+        return STALE if b.factors.updates else UNBOUNDED
+    if b.old_prices:
         if not correct_prices(b, least):
             return _doubt(b)
-        flat = least + PRICE_NOISE * largest(b.price[b.n :])
-        if choose_entering(b.price, b.level, b.low, b.high, b.edge_norms, 2 * flat) >= 0:
+        if choose_entering(b, 2 * flat_price(b, least)) >= 0:
             return AGAIN
-    return TROUBLE if largest(b.price) > b.lp.flatness[1] * largest(b.lp.cost) else OPTIMAL
+    return TROUBLE if is_steep(b) else OPTIMAL
 
 
 @lean_kernel
 def _doubt(b: SparseBasis) -> int:
-    b.state[OLD_FACTORS] = 1
-    return STALE if b.factors.counts[UPDATES] else TROUBLE
-
-
-@lean_kernel
-def _take_cost(b: SparseBasis) -> None:
-    """Undo all shifts, and mark the prices as out of date unless the cost is the one that they belong to."""
-    n, cost, changes = b.n, b.lp.cost, 0
-    for j in range(n):
-        changes += b.priced[j] != cost[j]
-    if changes or largest(b.priced[n:]):
-        clear(b.priced[n:])
-        clear(b.price)
-        copy(b.priced, cost, n)
-        b.state[OLD_PRICES] = 1
+    b.old_factors = True
+    return STALE if b.factors.updates else TROUBLE
 
 
 @lean_kernel
@@ -122,5 +95,5 @@ def _seat(b: SparseBasis) -> bool:
             seat = where((load(b.is_basic, j) > 0.0) | (low > high), value, where(is_remote, 0.0, nearest))
             moved, crossed = moved | bits(seat != value), crossed | bits(low > high)
             store(b.level, j, seat)
-    b.state[OLD_VALUES] |= moved != 0
+    b.old_values |= moved != 0
     return not crossed
