@@ -113,13 +113,7 @@ def distance_terms(problem: Problem, distance: Distance) -> tuple[Array, Array]:
 
 
 def _number(value: Any, name: object, what: str) -> float:
-    if not isinstance(value, Real) or not _is_finite(value):
-        raise InputError(f"{what} gives {value!r} for {name!r}; it must be a finite number")
-    return float(value)
-
-
-def _is_finite(value: Real) -> bool:
-    try:
-        return math.isfinite(value)
-    except OverflowError:  # an integer beyond the range of floats
-        return False
+    with suppress(OverflowError):  # an integer beyond the range of floats
+        if isinstance(value, Real) and math.isfinite(value):
+            return float(value)
+    raise InputError(f"{what} gives {value!r} for {name!r}; it must be a finite number")

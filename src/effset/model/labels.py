@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from effset.model.arrays import as_names
+from effset.model.arrays import Array, as_limits, as_names
 from effset.model.errors import InputError, some
 
 _UPPER = re.compile(r"(?i)upper|ub\b|up\b|max|hi")
@@ -91,6 +91,9 @@ class Axis:
         if not _is_pandas(values) or (series := _as_series(values)).ndim > 1:
             return values
         return _complete(series.iloc[self._order(series.index, what)], what).tolist()
+
+    def limits(self, values: Any, count: int, what: str) -> Array:
+        return as_limits(self.vector(values, what), count, what, self.per)
 
     def rows(self, table: Any, what: str) -> Any:
         return table.iloc[self._order(table.index, f"the index of {what}")] if _is_pandas(table) else table

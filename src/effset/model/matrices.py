@@ -11,10 +11,6 @@ DENSE = 0.1  # from this share of nonzeros on, a dense product is faster than a 
 TINY = 2_000  # and so it is for this many entries
 
 
-def count_nonzero(matrix: Any) -> int:
-    return matrix.nnz if sparse.issparse(matrix) else int(np.count_nonzero(matrix))
-
-
 def dense(matrix: Any) -> Array:
     return matrix.toarray() if sparse.issparse(matrix) else matrix
 
@@ -22,7 +18,8 @@ def dense(matrix: Any) -> Array:
 def fitting(matrix: Any) -> Any:
     """Return the matrix in the form that suits it."""
     entries = matrix.shape[0] * matrix.shape[1]
-    if entries <= TINY or count_nonzero(matrix) >= DENSE * entries:
+    nonzeros = matrix.nnz if sparse.issparse(matrix) else np.count_nonzero(matrix)
+    if entries <= TINY or nonzeros >= DENSE * entries:
         return dense(matrix)
     return matrix if isinstance(matrix, sparse.csr_array) else sparse.csr_array(matrix)
 

@@ -33,10 +33,7 @@ class Names:
 
     def __init__(self, problem: Problem, *, rows: bool = False) -> None:
         self.problem = problem
-        self.kinds = {
-            "variable": positions(problem.variable_names),
-            "criterion": positions(problem.criterion_names),
-        }
+        self.kinds = {"variable": positions(problem.variable_names), "criterion": positions(problem.criterion_names)}
         if rows:
             self.kinds |= {"row": positions(problem.row_names), "objective": positions(list(problem._replaced))}
         for i in range(len(problem.sense)):

@@ -18,6 +18,11 @@ def _require_space(space: str) -> None:
         raise InputError(f"space is {space!r}; it must be 'variables' or 'outcomes'")
 
 
+def _require_callable(owner: object, role: str, given: object) -> None:
+    if not callable(given):
+        raise InputError(f"the {role} of {type(owner).__name__} must be callable; got {given!r}")
+
+
 @dataclass(frozen=True, eq=False)
 class Linear:
     """coefficients @ x + constant: what vectors, mappings and expressions all become."""
@@ -74,9 +79,9 @@ class Function:
     space: Space = "variables"
 
     def __post_init__(self) -> None:
-        for role, given in (("function", self.function), ("gradient", self.gradient)):
-            if not callable(given) and (given is not None or role == "function"):
-                raise InputError(f"the {role} of {type(self).__name__} must be callable; got {given!r}")
+        _require_callable(self, "function", self.function)
+        if self.gradient is not None:
+            _require_callable(self, "gradient", self.gradient)
         _require_space(self.space)
 
 
@@ -174,8 +179,7 @@ class Semicontinuous(Function):
 
     def __init__(self, function: Callable[[Array], float], ceiling: Callable[[Array, Array], float]) -> None:
         super().__init__(function, space="outcomes")
-        if not callable(ceiling):
-            raise InputError(f"the ceiling of Semicontinuous must be callable; got {ceiling!r}")
+        _require_callable(self, "ceiling", ceiling)
         self.ceiling = ceiling
 
 

@@ -14,8 +14,8 @@ _WORD = re.compile(r"(?:\[[^\]]*\]|\([^)]*\)|[^\s+*/)<>=≤≥−-])+")
 _BOUNDARY = re.compile(r"[\s+*/)<>=≤≥−-]|$")
 _SIGNS = {"+": 1.0, "-": -1.0, "−": -1.0}
 _ENDS = {"", *"),&<>=≤≥", *_SIGNS}  # what may follow a constant
-_RELATION = re.compile(r"<=|=<|≤|>=|=>|≥|==?")
-_RELATIONS = {"<=": "<=", "=<": "<=", "≤": "<=", ">=": ">=", "=>": ">=", "≥": ">=", "=": "=", "==": "="}
+_RELATIONS = {"<=": "<=", "=<": "<=", "≤": "<=", ">=": ">=", "=>": ">=", "≥": ">=", "==": "=", "=": "="}
+_RELATION = re.compile("|".join(_RELATIONS))
 _SUM = re.compile(r"[+*/(−-]|^[\d.]")  # a name with one of these might be read as an expression
 
 

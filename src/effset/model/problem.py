@@ -57,7 +57,7 @@ class Problem:
     cone: Array | None
     dual_cone: Array | None
     name: str
-    _replaced: Mapping[str, Linear]  # a file's own objectives, which expressions may name after `criteria=`
+    _replaced: Mapping[str, Linear] = {}  # a file's own objectives, which expressions may name after `criteria=`
 
     def __init__(
         self,
@@ -78,27 +78,17 @@ class Problem:
         dual_cone: Matrix | None = None,
         name: str = "",
     ) -> None:
-        variables, outcomes = Axis("variable", variable_names), Axis("criterion", criterion_names)
-        criteria = _criteria(variables.table(criteria, "criteria", outcomes))
-        n, rows = criteria.shape[1], Axis("row", row_names)
+        variables, rows, outcomes = _axes(variable_names, row_names, criterion_names)
+        self._set_criteria(outcomes, variables.table(criteria, "criteria", outcomes), sense, constants, cone, dual_cone)
+        n = self.criteria.shape[1]
         ub, eq = rows.split(0 if b_ub is None else np.array(b_ub, dtype=object).size)
         inequalities, ceiling = _rows(variables.table(A_ub, "A_ub", ub), ub.vector(b_ub, "b_ub"), n, "ub")
         equalities, level = _rows(variables.table(A_eq, "A_eq", eq), eq.vector(b_eq, "b_eq"), n, "eq")
         rows.join((ub, len(ceiling)), (eq, len(level)))
-        self._fill(
-            criteria,
-            sense,
-            sparse.vstack([inequalities, equalities], format="csr") if len(level) else inequalities,
-            np.concatenate([np.full(len(ceiling), -np.inf), level]),
-            np.concatenate([ceiling, level]),
-            *_bounds(variables.bounds(bounds), n),
-            axes=(variables, rows, outcomes),
-            constants=constants,
-            integrality=integrality,
-            cone=cone,
-            dual_cone=dual_cone,
-            name=name,
-        )
+        matrix = sparse.vstack([inequalities, equalities], format="csr") if len(level) else inequalities
+        self._set_rows(rows, matrix, np.append(np.full(len(ceiling), -np.inf), level), np.append(ceiling, level))
+        self._set_variables(variables, *_bounds(variables.bounds(bounds), n), integrality)
+        vars(self)["name"] = str(name)
 
     @classmethod
     def from_rows(
@@ -128,72 +118,48 @@ class Problem:
             >>> effset.Problem.from_rows(np.eye(2), "max", [[1, 2]], [1], [4], [0, 0], [np.inf, 1]).row_lower
             array([1.])
         """
-        variables, rows = Axis("variable", variable_names), Axis("row", row_names)
-        outcomes = Axis("criterion", criterion_names)
-        criteria = _criteria(variables.table(criteria, "criteria", outcomes))
-        n = criteria.shape[1]
-        checked = as_matrix(variables.table(matrix, "matrix", rows), n, "matrix")
-        problem = cls.__new__(cls)
-        problem._fill(
-            criteria,
-            sense,
-            checked,
-            as_limits(rows.vector(row_lower, "row_lower"), checked.shape[0], "row_lower", "row"),
-            as_limits(rows.vector(row_upper, "row_upper"), checked.shape[0], "row_upper", "row"),
-            as_limits(variables.vector(lower, "lower"), n, "lower", "variable"),
-            as_limits(variables.vector(upper, "upper"), n, "upper", "variable"),
-            axes=(variables, rows, outcomes),
-            constants=constants,
-            integrality=integrality,
-            cone=cone,
-            dual_cone=dual_cone,
-            name=name,
-        )
-        return problem
+        self = cls.__new__(cls)
+        variables, rows, outcomes = _axes(variable_names, row_names, criterion_names)
+        self._set_criteria(outcomes, variables.table(criteria, "criteria", outcomes), sense, constants, cone, dual_cone)
+        checked = as_matrix(variables.table(matrix, "matrix", rows), self.criteria.shape[1], "matrix")
+        m, n = checked.shape
+        self._set_rows(rows, checked, rows.limits(row_lower, m, "row_lower"), rows.limits(row_upper, m, "row_upper"))
+        bounds = variables.limits(lower, n, "lower"), variables.limits(upper, n, "upper")
+        self._set_variables(variables, *bounds, integrality)
+        vars(self)["name"] = str(name)
+        return self
 
-    def _fill(
-        self,
-        criteria: Array,
-        sense: str | Iterable[str] | None,
-        matrix: sparse.csr_array,
-        row_lower: Array,
-        row_upper: Array,
-        lower: Array,
-        upper: Array,
-        *,
-        axes: tuple[Axis, Axis, Axis],
-        constants: Any,
-        integrality: Any,
-        cone: Any,
-        dual_cone: Any,
-        name: str,
-    ) -> None:
-        (p, n), (variables, rows, outcomes) = criteria.shape, axes
+    def _set_criteria(self, axis: Axis, criteria: Any, sense: Any, constants: Any, cone: Any, dual_cone: Any) -> None:
+        criteria = np.atleast_2d(as_floats(criteria, "criteria"))
+        if criteria.ndim != 2 or not criteria.size:
+            needed = "a row per criterion and a column per variable"
+            raise InputError(f"criteria has shape {criteria.shape}, but needs {needed}")
+        require_finite(criteria, "criteria")
         if cone is not None and dual_cone is not None:
             raise InputError("give cone or dual_cone, not both")
-        for part in (matrix.data, matrix.indices, matrix.indptr):
-            frozen(part)
-        constants = np.zeros(p) if constants is None else outcomes.vector(constants, "constants")
+        p = len(criteria)
+        constants = np.zeros(p) if constants is None else axis.vector(constants, "constants")
         vars(self).update(
             criteria=frozen(criteria),
             constants=frozen(as_vector(constants, p, "constants", "criterion")),
-            sense=as_senses(outcomes.vector(sense, "sense"), p),
-            matrix=matrix,
-            row_lower=frozen(row_lower),
-            row_upper=frozen(row_upper),
-            lower=frozen(lower),
-            upper=frozen(upper),
-            integrality=frozen(_integrality(variables.vector(integrality, "integrality"), n)),
-            cone=_generators(outcomes.rows(cone, "cone"), p, "cone"),
-            dual_cone=_generators(outcomes.rows(dual_cone, "dual_cone"), p, "dual_cone"),
-            variable_names=variables.names(n, "x"),
-            row_names=rows.names(matrix.shape[0], "r"),
-            criterion_names=outcomes.names(p, "f"),
-            name=str(name),
-            _replaced={},
+            sense=as_senses(axis.vector(sense, "sense"), p),
+            cone=_generators(axis.rows(cone, "cone"), p, "cone"),
+            dual_cone=_generators(axis.rows(dual_cone, "dual_cone"), p, "dual_cone"),
+            criterion_names=axis.names(p, "f"),
         )
-        _require_reachable(lower, upper, self.variable_names, "variable")
-        _require_reachable(row_lower, row_upper, self.row_names, "row")
+
+    def _set_rows(self, axis: Axis, matrix: sparse.csr_array, lower: Array, upper: Array) -> None:
+        for part in (matrix.data, matrix.indices, matrix.indptr):
+            frozen(part)
+        names = axis.names(len(lower), "r")
+        _require_reachable(lower, upper, names, "row")
+        vars(self).update(matrix=matrix, row_lower=frozen(lower), row_upper=frozen(upper), row_names=names)
+
+    def _set_variables(self, axis: Axis, lower: Array, upper: Array, integrality: Any) -> None:
+        mask = _integrality(axis.vector(integrality, "integrality"), len(lower))
+        names = axis.names(len(lower), "x")
+        _require_reachable(lower, upper, names, "variable")
+        vars(self).update(lower=frozen(lower), upper=frozen(upper), integrality=frozen(mask), variable_names=names)
 
     def __setattr__(self, name: str, _: object = None) -> NoReturn:
         raise AttributeError(f"a Problem is immutable; build a new one to change {name!r}")
@@ -253,14 +219,8 @@ def fingerprint(problem: Problem) -> str:
     return digest(parts)
 
 
-def _criteria(values: Any) -> Array:
-    criteria = np.atleast_2d(as_floats(values, "criteria"))
-    if criteria.ndim != 2 or not criteria.size:
-        raise InputError(
-            f"criteria has shape {criteria.shape}, but needs a row per criterion and a column per variable"
-        )
-    require_finite(criteria, "criteria")
-    return criteria
+def _axes(variables: Any, rows: Any, criteria: Any) -> tuple[Axis, Axis, Axis]:
+    return Axis("variable", variables), Axis("row", rows), Axis("criterion", criteria)
 
 
 def as_senses(sense: str | Iterable[str] | None, count: int) -> tuple[str, ...]:
