@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from itertools import combinations
 from statistics import geometric_mean
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from effset.compare.records import REFUSED, Run
 from effset.model.status import Status
@@ -17,15 +17,6 @@ SHORTEST = 1e-4  # seconds; below this a time is noise
 Label = TypeVar("Label", bound=Hashable)
 
 
-class Disagreement(NamedTuple):
-    first: Run
-    second: Run
-    reason: str
-
-    def __str__(self) -> str:
-        return f"{describe(self.first)}: {self.reason}"
-
-
 def grouped(runs: Iterable[Run], label: Callable[[Run], Label]) -> dict[Label, list[Run]]:
     groups = defaultdict(list)
     for run in runs:
@@ -35,13 +26,14 @@ def grouped(runs: Iterable[Run], label: Callable[[Run], Label]) -> dict[Label, l
 
 def describe(run: Run) -> str:
     """Name a run's case."""
-    return ", ".join([run.model, *[f"seed {run.seed}"] * bool(run.seed), run.objective, *["weak"] * run.weak])
+    seed = f", seed {run.seed}" if run.seed else ""
+    return f"{run.model}{seed}, {run.objective}{', weak' if run.weak else ''}"
 
 
-def disagreements(runs: Iterable[Run]) -> list[Disagreement]:
-    """Return each pair of runs on one case that cannot both be right."""
+def disagreements(runs: Iterable[Run]) -> list[str]:
+    """Describe each pair of runs on one case that cannot both be right."""
     return [
-        Disagreement(first, second, reason)
+        f"{describe(first)}: {reason}"
         for rivals in grouped(runs, lambda run: run.case).values()
         for first, second in combinations(rivals, 2)
         if (reason := _conflict(first, second) or _conflict(second, first))

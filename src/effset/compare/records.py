@@ -64,7 +64,7 @@ class Ledger:
     """The runs so far, in a file if there is a `path`. Of two lines for the same run, the later counts."""
 
     def __init__(self, path: Path | None = None) -> None:
-        self.path, self._header_due = path, True
+        self.path = path
         self._runs: dict[tuple[Key, str, float, float], Run] = {}
         if path is not None and path.exists():
             try:
@@ -79,21 +79,20 @@ class Ledger:
         self._keep(run)
         if self.path is None:
             return
-        text = _line(HEADER) * self._header_due + _line([VERSION, *map(_cell, astuple(run))])
+        line = _line([VERSION, *map(_cell, astuple(run))])
         try:
             with open(self.path, "ab") as file:
-                file.write(text.encode())
+                file.write(line if file.tell() else _line(HEADER) + line)
                 file.flush()
                 os.fsync(file.fileno())
         except OSError as error:
             raise FileError(f"cannot be written: {error.strerror}", self.path) from None
-        self._header_due = False
 
     def _keep(self, run: Run) -> None:
         self._runs[run.case, run.method, run.time_limit, run.memory_limit_mib] = run
 
     def _read(self, path: Path) -> None:
-        header = _line(HEADER).encode()
+        header = _line(HEADER)
         with open(path, "rb") as file:
             data = file.read(len(header))
             if not header.startswith(data):
@@ -105,13 +104,12 @@ class Ledger:
                 self._keep(_parse(line, path, number))
         if unfinished:  # the writer was killed in mid-line
             os.truncate(path, len(data) - len(unfinished))
-        self._header_due = not lines
 
 
-def _line(cells: list[Any]) -> str:
+def _line(cells: list[Any]) -> bytes:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC).writerow(cells)
-    return text.getvalue()
+    return text.getvalue().encode()
 
 
 def _cell(value: Any) -> Any:

@@ -1,8 +1,8 @@
 """Running jobs on a few workers, and resuming where an earlier comparison stopped."""
 
-from collections import deque
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from multiprocessing.connection import wait
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing
+from multiprocessing.connection import Connection, wait
 
 from effset.compare.records import REFUSED, Ledger, Run
 from effset.compare.worker import Job, Worker
@@ -21,35 +21,27 @@ def run_all(
 
     The jobs of a chain grow harder: they run in order, and the rest are dropped once one ends without a proof.
     """
-    waiting = deque(_due(chain, ledger, again) for chain in chains)
-    workers = [Worker() for _ in range(at_once)]
-    busy: dict[Worker, Iterator[Job]] = {}
-    try:
-        while waiting or busy:
-            for worker in workers:
-                while waiting and worker not in busy:
-                    chain = waiting.popleft()
-                    if job := next(chain, None):
-                        worker.start(job)
-                        busy[worker] = chain
-            wait([worker.connection for worker in busy], POLL_SECONDS if busy else 0)
-            for worker in list(busy):
-                if run := worker.poll():
-                    ledger.add(run)
-                    on_run(run)
-                    waiting.appendleft(busy.pop(worker))
-    finally:
-        for worker in workers:
-            worker.close()
+    waiting = iter(chains)
+
+    def lane() -> Generator[Connection, None, None]:
+        """Take chains until none is left, and yield to the other lanes whenever there is a run to wait for."""
+        with closing(Worker()) as worker:
+            for chain in waiting:
+                for job in _reached(chain, ledger):
+                    if job.solver.name in again or not _find(job, ledger):
+                        run = yield from worker.run(job)
+                        ledger.add(run)
+                        on_run(run)
+
+    with ExitStack() as stack:
+        lanes = [stack.enter_context(closing(lane())) for _ in range(at_once)]
+        while busy := [connection for own in lanes if (connection := next(own, None))]:
+            wait(busy, POLL_SECONDS)
 
 
 def recorded(chains: Iterable[Sequence[Job]], ledger: Ledger) -> list[Run]:
     """Return the runs that the ledger holds for these jobs."""
     return [run for chain in chains for job in _reached(chain, ledger) if (run := _find(job, ledger))]
-
-
-def _due(chain: Sequence[Job], ledger: Ledger, again: Collection[str]) -> Iterator[Job]:
-    return (job for job in _reached(chain, ledger) if job.solver.name in again or not _find(job, ledger))
 
 
 def _reached(chain: Sequence[Job], ledger: Ledger) -> Iterator[Job]:

@@ -2,17 +2,17 @@
 
 import multiprocessing
 import signal
-import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Generator
 from dataclasses import dataclass
+from multiprocessing.connection import Connection
 from typing import Any
 
 from effset.compare.cases import Case
 from effset.compare.child import resident_bytes, serve
 from effset.compare.records import CRASHED, HUNG, MIB, Run, key_of
 from effset.compare.solvers import Outcome, Solver
+from effset.model.clock import on_ctrl_c
 from effset.model.status import Status
 from effset.report.cells import guarded
 
@@ -37,71 +37,66 @@ class Job:
 
 
 class Worker:
-    """Does one job at a time: `start` it, and `poll` until there is a run. A lost child is replaced at the next."""
+    """Does one job at a time. A child that is lost is replaced at the next."""
 
     def __init__(self) -> None:
-        self.connection: Any = None
         self._process: Any = None
 
-    def start(self, job: Job) -> None:
+    def run(self, job: Job) -> Generator[Connection, None, Run]:
+        """Do a job. Until it ends, yield the connection to wait on; the limits are checked at each resumption."""
         if self._process is None or not self._process.is_alive():
             self._spawn()
-        self._job, self._since, self._running = job, time.perf_counter(), False
-        self._at_start = 0
+        since, running, at_start = time.perf_counter(), False, 0
         try:
-            self.connection.send((job.case, job.solver, job.time_limit, job.patience))
-        except OSError:
-            self._process.kill()  # `poll` reports it
-
-    def poll(self) -> Run | None:
-        job = self._job
-        try:
-            while self.connection.poll():
-                if isinstance(message := self.connection.recv(), tuple):
-                    return self._answered(*message)
-                self._since, self._running, self._at_start = time.perf_counter(), True, message
+            self._connection.send((job.case, job.solver, job.time_limit, job.patience))
+            while not (failure := self._overrun(job, running, time.perf_counter() - since)):
+                yield self._connection
+                while self._connection.poll():
+                    if isinstance(message := self._connection.recv(), tuple):
+                        return self._answered(job, at_start, *message)
+                    since, running, at_start = time.perf_counter(), True, message
         except (EOFError, OSError):
             self._process.join(GRACE_SECONDS)
-            return self._ended(CRASHED, _cause_of_death(self._process.exitcode))
-        if self._memory("HWM" if self._running else "RSS") > job.memory_limit:
-            return self._ended(Status.MEMORY_LIMIT, "killed" if self._running else "before the method began")
-        if time.perf_counter() - self._since > (job.patience if self._running else SET_UP_SECONDS):
-            return self._ended(Status.TIME_LIMIT if self._running and not job.solver.punctual else HUNG, "killed")
-        return None
+            failure = Outcome(CRASHED, note=_cause_of_death(self._process.exitcode))
+        run = self._record(job, failure, time.perf_counter() - since if running else 0.0)
+        self.close()
+        return run
 
     def close(self) -> None:
         if self._process is not None:
             self._process.kill()
             self._process.join()
-            self.connection.close()
+            self._connection.close()
             self._process = None
 
     def _spawn(self) -> None:
         self.close()
         context = multiprocessing.get_context("spawn")  # a fork would inherit the locks of HiGHS's threads
-        self.connection, far_end = context.Pipe()
+        self._connection, far_end = context.Pipe()
         process = context.Process(target=serve, args=(far_end,), daemon=True)
-        with _ignoring_ctrl_c():
+        with on_ctrl_c(signal.SIG_IGN):  # the child inherits this, and so prints no traceback while it is importing
             process.start()
         far_end.close()
         self._process, self._leftover = process, 0
 
-    def _answered(self, outcome: Outcome, seconds: float) -> Run:
-        if self._memory("HWM") > self._job.memory_limit:
+    def _overrun(self, job: Job, running: bool, seconds: float) -> Outcome | None:
+        """Say which limit the child has passed, while it runs the method or sets it up."""
+        if self._memory("HWM" if running else "RSS") > job.memory_limit:
+            return Outcome(Status.MEMORY_LIMIT, note="killed" if running else "before the method began")
+        if seconds > (job.patience if running else SET_UP_SECONDS):
+            return Outcome(Status.TIME_LIMIT if running and not job.solver.punctual else HUNG, note="killed")
+        return None
+
+    def _answered(self, job: Job, at_start: int, outcome: Outcome, seconds: float) -> Run:
+        if self._memory("HWM") > job.memory_limit:
             outcome = Outcome(Status.MEMORY_LIMIT, note="it went over the limit before it answered")
-        run = self._record(outcome, seconds)
-        self._leftover += self._memory("RSS") - self._at_start
+        run = self._record(job, outcome, seconds)
+        self._leftover += self._memory("RSS") - at_start
         if self._leftover > LEFTOVER or outcome.status in (CRASHED, Status.MEMORY_LIMIT):
             self.close()
         return run
 
-    def _ended(self, status: str, note: str) -> Run:
-        run = self._record(Outcome(status, note=note), time.perf_counter() - self._since if self._running else 0.0)
-        self.close()
-        return run
-
-    def _record(self, outcome: Outcome, seconds: float) -> Run:
-        job = self._job
+    def _record(self, job: Job, outcome: Outcome, seconds: float) -> Run:
         return Run(
             *key_of(job.case),
             sense=job.case.sense,
@@ -119,19 +114,6 @@ class Worker:
 
     def _memory(self, kind: str) -> int:
         return resident_bytes(self._process.pid, kind)
-
-
-@contextmanager
-def _ignoring_ctrl_c() -> Iterator[None]:
-    """A child inherits this, and so prints no traceback if Ctrl-C comes while it is still importing."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
 
 
 def _cause_of_death(code: int | None) -> str:
