@@ -1,6 +1,7 @@
 """The figures that suit any number of criteria: decisions, profiles, ranges and the bounds over time."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +23,8 @@ OVERHANG = 0.15  # of a range: how far a bar without end is drawn beyond it
 LABEL_DIGITS = 4
 MAX_DOTS = 200  # per decision
 MAX_VARIABLE_NAME = 48
+LEFT: Trace = {"xanchor": "right", "xshift": -9}  # of the point that a note is about
+RIGHT: Trace = {"xanchor": "left", "xshift": 9}
 
 
 @dataclass(frozen=True)
@@ -62,11 +65,7 @@ def spreads(scene: Scene, decisions: Decisions) -> Figure:
         chosen = scene.answer.x[decisions.columns]
         places = ((chosen - least) / (greatest - least)).tolist()
         traces.append(_answer(list(map(number, chosen)), x=places, y=rows.tolist(), mode="markers"))
-    notes = [
-        _note(number(ends[i], LABEL_DIGITS), x, i, xanchor=side, xshift=shift, bgcolor="white")
-        for ends, x, side, shift in ((least, 0, "right", -9), (greatest, 1, "left", 9))
-        for i in rows.tolist()
-    ]
+    notes = _notes(least, 0, rows, bgcolor="white", **LEFT) + _notes(greatest, 1, rows, bgcolor="white", **RIGHT)
     names = tuple(problem.variable_names[j] for j in decisions.columns)
     return style.figure(
         traces,
@@ -87,12 +86,9 @@ def profiles(scene: Scene) -> Figure:
     if scene.outcomes is not None:
         places = scale.place(scene.outcomes).tolist()
         traces.append(_answer(_labels(names, scene.outcomes), y=places, mode="lines+markers"))
-    angle = -60 if p >= 2 * CROWDED else 0
-    ends = [
-        _note(number(end[i], 3 if p > CROWDED else LABEL_DIGITS), i, y, yanchor=side, yshift=shift, textangle=angle)
-        for end, y, side, shift in ((scale.best, 0, "bottom", 6), (scale.worst, 1, "top", -6))
-        for i in range(p)
-    ]
+    digits, angle = 3 if p > CROWDED else LABEL_DIGITS, -60 if p >= 2 * CROWDED else 0
+    ends = _notes(scale.best, range(p), 0, digits, yanchor="bottom", yshift=6, textangle=angle)
+    ends += _notes(scale.worst, range(p), 1, digits, yanchor="top", yshift=-6, textangle=angle)
     axes = [{"type": "line", "x0": i, "x1": i, "y0": 0, "y1": 1, "layer": "below"} for i in range(p)]
     return style.figure(
         traces,
@@ -125,11 +121,7 @@ def ranges(scene: Scene, extremes: NadirResult) -> Figure:
         places = place(scene.outcomes).tolist()
         traces.append(_answer(_labels(names, scene.outcomes), x=places, y=list(range(p)), mode="markers"))
     best, worst = denoised(np.array([extremes.ideal, extremes.nadir]), criterion_noise(scene.problem))
-    notes = [
-        _note(number(values[i], LABEL_DIGITS), places[i], i, xanchor=side, xshift=shift)
-        for values, places, side, shift in ((best, start, "right", -9), (worst, end, "left", 9))
-        for i in np.flatnonzero(np.isfinite(places)).tolist()
-    ]
+    notes = _notes(best, start, range(p), **LEFT) + _notes(worst, end, range(p), **RIGHT)
     reach = [np.fmin.reduce(start, initial=0.0) - OVERHANG, np.fmax.reduce(end, initial=1.0) + OVERHANG]
     return style.figure(
         traces,
@@ -180,8 +172,11 @@ def _bars(name: str, start: Array, end: Array, colour: str, words: str, values: 
     return [bar] if len(rows) else []
 
 
-def _note(words: str, x: float, y: float, **placing: object) -> Trace:
-    return {"text": words, "x": x, "y": y, "showarrow": False, "font": {"size": 12, "color": MUTED}, **placing}
+def _notes(values: Array, x: Any, y: Any, digits: int = LABEL_DIGITS, **placing: object) -> list[Trace]:
+    """Write each value at its place, if that is known. One coordinate may be the same for all."""
+    look = {"showarrow": False, "font": {"size": 12, "color": MUTED}, **placing}
+    known = (note for note in np.broadcast(values, x, y) if np.isfinite(note[1]))
+    return [{"text": number(value, digits), "x": across, "y": down, **look} for value, across, down in known]
 
 
 def _named_axis(names: tuple[str, ...], length: int = style.MAX_NAME) -> Trace:

@@ -7,9 +7,9 @@ from re import split
 import numpy as np
 
 from effset.model.arrays import Array, Indices
+from effset.model.problem import Problem
 from effset.model.tolerances import TYPED
 from effset.reduce.noise import denoised, variable_noise
-from effset.report.scene import Scene
 
 FEW_VARIABLES = 20  # a plan this short is read whole
 SHOWN = 16
@@ -25,17 +25,10 @@ class Decisions:
     varying: int
 
 
-def decisions(scene: Scene) -> Decisions | None:
-    """Compare the efficient plans that the scene holds. Return None if the model is small or they are all alike."""
-    problem = scene.problem
-    found = [scene.front.solutions] if scene.front else []
-    found += [scene.extremes.points] if scene.extremes else []
-    found += [scene.answer.x[None]] if scene.answer and scene.answer.x is not None else []
-    if len(problem.lower) <= FEW_VARIABLES or not found:
-        return None
-    plans = np.vstack(found)
+def compare_plans(problem: Problem, plans: Array) -> Decisions | None:
+    """Return None if the model is small or the plans are all alike. A plan that is not finite does not count."""
     plans = denoised(plans[np.isfinite(plans).all(axis=1)], variable_noise(problem))
-    if not len(plans):
+    if len(problem.lower) <= FEW_VARIABLES or not len(plans):
         return None
     spread = np.ptp(plans, axis=0)
     varying = np.flatnonzero(spread > TYPED * np.abs(plans).max(axis=0))

@@ -6,7 +6,6 @@ from effset.model.errors import import_extra
 from effset.model.problem import Problem
 from effset.model.results import NadirResult, Result
 from effset.report import REPORT_SECONDS, charts, fronts
-from effset.report.decisions import Decisions, decisions
 from effset.report.scene import Scene, scene_of
 from effset.report.style import Figure
 from effset.report.verdicts import coverage
@@ -38,7 +37,7 @@ def figures(
     """
     import_extra("plotly", "report")
     scene = scene_of(problem, result, time_limit)
-    drawn = draw(scene, decisions(scene))
+    drawn = draw(scene)
     if scene.front and (caveat := coverage(scene.front, scene.tolerance)):
         for name in drawn.keys() & {"front", "profiles"}:
             place = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "yanchor": "bottom", "showarrow": False}
@@ -46,10 +45,10 @@ def figures(
     return drawn
 
 
-def draw(scene: Scene, leading: Decisions | None) -> dict[str, Figure]:
+def draw(scene: Scene) -> dict[str, Figure]:
     drawn, p = {}, len(scene.problem.sense)
-    if leading:
-        drawn["decisions"] = charts.spreads(scene, leading)
+    if scene.decisions:
+        drawn["decisions"] = charts.spreads(scene, scene.decisions)
     if scene.front and len(scene.vertices):
         if p in (2, 3):
             drawn["front"] = (fronts.curve if p == 2 else fronts.surface)(scene, scene.front)

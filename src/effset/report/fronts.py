@@ -21,9 +21,8 @@ CAMERA = {"eye": {"x": 1.8, "y": 1.25, "z": 0.7}, "center": {"z": -0.16}}  # fro
 def curve(scene: Scene, front: FrontResult) -> Figure:
     vertices = front.vertices[np.argsort(front.vertices[:, 0])[style.evenly(len(front.vertices), MAX_VERTICES)]]
     joined = _is_joined(scene)
-    traces = [
-        _points(scene, vertices, "Pareto front", 7 if len(vertices) < MANY_VERTICES else 3 if joined else 5, FRONT)
-    ]
+    size = 7 if len(vertices) < MANY_VERTICES else 3 if joined else 5
+    traces = [_points(scene, vertices, "Pareto front", size, FRONT)]
     traces[0] |= {"mode": "lines+markers" if joined else "markers", "line": {"color": FRONT, "width": 2.5}}
     if joined and len(front.directions):
         traces.append(_lines(_rays(vertices, front.directions), "continues without end", dash="dot", width=2.5))

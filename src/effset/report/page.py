@@ -12,7 +12,7 @@ from effset.model.problem import Problem, fingerprint
 from effset.model.results import NadirResult, Result
 from effset.model.status import NO_OPTIMUM, Status
 from effset.report import REPORT_SECONDS, charts, tables, verdicts
-from effset.report.decisions import FEW_VARIABLES, Decisions, decisions
+from effset.report.decisions import FEW_VARIABLES
 from effset.report.figures import draw
 from effset.report.scene import Scene, scene_of
 from effset.report.style import Figure
@@ -23,6 +23,15 @@ from effset.store.files import write_atomically
 MAX_ROWS = 10_000  # with Plotly's 5 MB and the figures, the page then stays under 10 MB
 MAX_CELL = 120
 MORE_TIME = "A longer --report-time (time_limit in Python) may show more."
+CAPTIONS = {
+    "decisions": "The widest spreads, each in its variable's own unit, with only a few entries of any long array. "
+    "Other efficient plans may go further: effset ranges proves how far.",
+    "front": "The outcomes of the efficient plans. ",
+    "profiles": "Each line is one efficient plan, and higher is better. Lines that cross show a trade-off.",
+    "ranges": "Each bar spans a criterion's values over the efficient plans. The payoff table estimates the worst "
+    "value from the plans that are best in one criterion each.",
+    "bounds": "No efficient plan does better than the bound. Where the two lines meet, the answer is proved.",
+}
 
 
 def write_report(
@@ -55,10 +64,7 @@ def write_report(
     plotly = import_extra("plotly.offline", "report")
     scene = scene_of(problem, result, time_limit)
     lines = verdicts.solve(result, goal, weak) if isinstance(result, Result) else verdicts.nadir(problem, result)
-    leading = decisions(scene)
-    drawn = draw(scene, leading)
-    background = [*_front(scene, drawn), *_ranges(scene, drawn)]
-    sections = [*_plan(scene), *background, *_search(drawn)] if scene.answer else background[::-1]
+    drawn = {name: _figure(figure, _caption(scene, name)) for name, figure in draw(scene).items()}
     status = result.status
     page = Template(resources.files("effset.report").joinpath("page.html").read_text("utf-8")).substitute(
         title=_text(f"{label(problem.name) or 'Model'}: effset report"),
@@ -68,7 +74,7 @@ def write_report(
         headline=_text(lines[0]),
         details=_text(" ".join(lines[1:])),
         weak=" It is <em>weakly efficient</em> when no other plan is better in every criterion." if weak else "",
-        sections="\n".join([*_decisions(scene, leading, drawn), *sections]),
+        sections="\n".join(filter(None, _sections(scene, drawn))),
         footer=_text(f"effset {effset.__version__}, {verdicts.work(result.stats, result.method)}"),
         fingerprint=fingerprint(problem)[:16],
         plotly=plotly.get_plotlyjs() if drawn else "",
@@ -76,78 +82,71 @@ def write_report(
     write_atomically(path, page)
 
 
-def _decisions(scene: Scene, leading: Decisions | None, drawn: dict[str, Figure]) -> Iterator[str]:
-    if leading:
-        lead = (
-            f"Of {count(len(scene.problem.lower), 'variable')}, {leading.varying:,} "
-            f"{'differs' if leading.varying == 1 else 'differ'} between the efficient plans that were found."
-        )
-        words = (
-            "The widest spreads, each in its variable's own unit, with only a few entries of any long array. "
-            "Other efficient plans may go further: effset ranges proves how far."
-        )
-        yield _section("The decisions that differ most", _paragraph(lead), _figure(drawn["decisions"], words))
+def _sections(scene: Scene, drawn: dict[str, str]) -> list[str]:
+    decisions = _section("The decisions that differ most", _differences(scene), drawn.get("decisions"))
+    front = _section("The trade-offs", *_front(scene), drawn.get("front"), drawn.get("profiles"))
+    ranges = _section("From best to worst", *_ranges(scene, drawn.get("ranges")))
+    if not scene.answer:
+        return [decisions, ranges, front]
+    plan = _section("The plan", _plan(scene.problem, scene.answer))
+    return [decisions, plan, front, ranges, _section("The search", drawn.get("bounds"))]
 
 
-def _front(scene: Scene, drawn: dict[str, Figure]) -> Iterator[str]:
-    front, p = scene.front, len(scene.problem.sense)
-    if p == 1 or scene.extremes is None:
+def _differences(scene: Scene) -> str:
+    if not scene.decisions:
+        return ""
+    total, varying = count(len(scene.problem.lower), "variable"), count(scene.decisions.varying, "differs", "differ")
+    return _paragraph(f"Of {total}, {varying} between the efficient plans that were found.")
+
+
+def _front(scene: Scene) -> Iterator[str]:
+    if len(scene.problem.sense) == 1 or scene.extremes is None:
         return
-    caveat = verdicts.coverage(front, scene.tolerance) if front else "The search for the front was interrupted."
-    parts = [_paragraph(caveat) if front and front.status == Status.OPTIMAL else _caveat(caveat)]
-    if front and not caveat:
-        parts.append(_paragraph(f"The whole front has {verdicts.extent(front)}."))
-    if front and len(front.directions):
-        parts.append(_paragraph(f"It continues without end in {count(len(front.directions), 'direction')}."))
-    if "front" in drawn:
-        words = "The outcomes of the efficient plans. " + (
-            "Better is up and towards you. Drag to turn the picture." if p == 3 else ""
-        )
-        parts.append(_figure(drawn["front"], words))
-    if "profiles" in drawn:
-        words = "Each line is one efficient plan, and higher is better. Lines that cross show a trade-off."
-        if len(scene.vertices) > charts.MAX_PROFILES:
-            words += f" Only {charts.MAX_PROFILES} of the vertices are drawn."
-        parts.append(_figure(drawn["profiles"], words))
-    yield _section("The trade-offs", *parts)
+    if (front := scene.front) is None:
+        yield _caveat("The search for the front was interrupted.")
+        return
+    words = verdicts.coverage(front, scene.tolerance) or f"The whole front has {verdicts.extent(front)}."
+    yield _paragraph(words) if front.status == Status.OPTIMAL else _caveat(words)
+    if len(front.directions):
+        yield _paragraph(f"It continues without end in {count(len(front.directions), 'direction')}.")
 
 
-def _ranges(scene: Scene, drawn: dict[str, Figure]) -> Iterator[str]:
+def _ranges(scene: Scene, figure: str | None) -> Iterator[str]:
     if (extremes := scene.extremes) is None:
         return
-    parts = []
     if scene.answer:
         first, *others = verdicts.nadir(scene.problem, extremes)
-        parts.append(_caveat("" if extremes.proved.all() else f"Partial ranges. {first}"))
-        parts.append(_paragraph(" ".join(others)))
-    if "ranges" in drawn:
-        words = (
-            "Each bar spans a criterion's values over the efficient plans. The payoff table estimates the worst "
-            "value from the plans that are best in one criterion each."
-        )
-        parts += [_figure(drawn["ranges"], words), _table(tables.extremes(scene.problem, extremes))]
-    yield _section("From best to worst", *parts)
+        if not extremes.proved.all():
+            yield _caveat(f"Partial ranges. {first}")
+        yield _paragraph(" ".join(others))
+    if figure:
+        yield figure
+        yield _table(tables.extremes(scene.problem, extremes))
 
 
-def _plan(scene: Scene) -> Iterator[str]:
-    if scene.answer and (x := scene.answer.x) is not None:
-        outcomes, variables = tables.outcomes(scene.problem, x, scene.answer.weights), tables.plan(scene.problem, x)
-        parts = _table(outcomes), _table(variables, len(variables.rows) > FEW_VARIABLES)
-        yield _section("The plan", f'<div class="pair">{"".join(parts)}</div>')
+def _plan(problem: Problem, answer: Result) -> str:
+    if answer.x is None:
+        return ""
+    outcomes, variables = tables.outcomes(problem, answer.x, answer.weights), tables.plan(problem, answer.x)
+    return f'<div class="pair">{_table(outcomes)}{_table(variables, len(variables.rows) > FEW_VARIABLES)}</div>'
 
 
-def _search(drawn: dict[str, Figure]) -> Iterator[str]:
-    if "bounds" in drawn:
-        words = "No efficient plan does better than the bound. Where the two lines meet, the answer is proved."
-        yield _section("The search", _figure(drawn["bounds"], words))
+def _caption(scene: Scene, name: str) -> str:
+    if name == "front" and len(scene.problem.sense) == 3:
+        return f"{CAPTIONS[name]}Better is up and towards you. Drag to turn the picture."
+    if name == "profiles" and len(scene.vertices) > charts.MAX_PROFILES:
+        return f"{CAPTIONS[name]} Only {charts.MAX_PROFILES} of the vertices are drawn."
+    return CAPTIONS[name]
 
 
 def _text(words: str) -> str:
     return html.escape(printable(words))
 
 
-def _section(heading: str, *parts: str) -> str:
-    return "\n".join([f"<section>\n<h2>{heading}</h2>", *filter(None, parts), "</section>"])
+def _section(heading: str, *parts: str | None) -> str:
+    """A section with nothing to show is left out."""
+    body = "\n".join(filter(None, parts))
+    return f"<section>\n<h2>{heading}</h2>\n{body}\n</section>" if body else ""
 
 
 def _paragraph(words: str, kind: str = "plain") -> str:
@@ -155,7 +154,7 @@ def _paragraph(words: str, kind: str = "plain") -> str:
 
 
 def _caveat(words: str) -> str:
-    return _paragraph(words and f"{words} {MORE_TIME}", "caveat")
+    return _paragraph(f"{words} {MORE_TIME}", "caveat")
 
 
 def _figure(figure: Figure, caption: str) -> str:

@@ -1,6 +1,7 @@
 """What a report shows beside the answer: the front and the nadir point, found within a time limit."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from effset.model.errors import InputError
 from effset.model.problem import Problem
 from effset.model.results import FrontResult, NadirResult, Result
 from effset.model.status import Status
+from effset.report.decisions import Decisions, compare_plans
 
 MAX_VERTICES = 3000  # more would slow a browser and show nothing new
 SKETCH_TOLERANCES = (0.1, 0.01, 0.001)
@@ -35,6 +37,13 @@ class Scene:
     @property
     def vertices(self) -> Array:
         return self.front.vertices if self.front else np.empty((0, len(self.problem.sense)))
+
+    @cached_property
+    def decisions(self) -> Decisions | None:
+        plans = [self.front.solutions] if self.front else []
+        plans += [self.extremes.points] if self.extremes else []
+        plans += [self.answer.x] if self.answer and self.answer.x is not None else []
+        return compare_plans(self.problem, np.vstack(plans)) if plans else None
 
 
 def scene_of(problem: Problem, result: Result | NadirResult, time_limit: float | None) -> Scene:

@@ -14,9 +14,8 @@ MAX_GOAL = 160
 
 def size(problem: Problem) -> str:
     (p, n), m = problem.criteria.shape, problem.matrix.shape[0]
-    counts = f"{count(p, 'criterion', 'criteria')}, {count(n, 'variable')}, {count(m, 'constraint')}"
-    if problem.integrality.any():
-        counts = counts.replace("variables,", f"variables ({problem.integrality.sum():,} integer),")
+    integers = f" ({problem.integrality.sum():,} integer)" if problem.integrality.any() else ""
+    counts = f"{count(p, 'criterion', 'criteria')}, {count(n, 'variable')}{integers}, {count(m, 'constraint')}"
     return f"{label(problem.name)}: {counts}" if problem.name else counts
 
 
@@ -38,16 +37,14 @@ def solve(result: Result, goal: str, weak: bool) -> list[str]:
     lines = [_ending(result)]
     if result.status in NO_OPTIMUM:
         return lines
-    found = (
-        f"no {plans} was found yet" if result.value is None else f"the best {plans} found gives {number(result.value)}"
-    )
-    lines.append(f"In the search for {goal}, {found}.")
+    if result.value is None:
+        lines.append(f"In the search for {goal}, no {plans} was found yet.")
+    else:
+        lines.append(f"In the search for {goal}, the best {plans} found gives {number(result.value)}.")
     if result.bound is None or not np.isfinite(result.bound):
         return [*lines, "No bound is known yet."]
-    return [
-        *lines,
-        f"It is proved that {bound}" + ("." if result.gap is None else f", a gap of {percent(result.gap)}."),
-    ]
+    gap = "" if result.gap is None else f", a gap of {percent(result.gap)}"
+    return [*lines, f"It is proved that {bound}{gap}."]
 
 
 def nadir(problem: Problem, result: NadirResult) -> list[str]:
@@ -57,10 +54,7 @@ def nadir(problem: Problem, result: NadirResult) -> list[str]:
     if result.proved.all():
         lines = ["The nadir point is proved: each criterion's worst value over all efficient plans."]
     else:
-        lines = [
-            _ending(result),
-            f"The worst value is proved for {result.proved.sum()} of {len(names)} criteria.",
-        ]
+        lines = [_ending(result), f"The worst value is proved for {result.proved.sum()} of {len(names)} criteria."]
     miss = payoff_miss(problem, result)
     if (miss > 0).any():
         worst, least = int(np.nanargmax(miss)), "" if result.proved.all() else "at least "
@@ -79,7 +73,8 @@ def ranges(result: RangesResult, noun: str, weak: bool) -> list[str]:
     same, total, plan = int(result.fixed.sum()), len(result.names), f"{efficient(weak)} plan"
     share = f"{same:,} of {count(total, noun)} {'is' if same == 1 else 'are'} the same in every {plan}."
     if not result.proved.all():
-        return [f"Proved so far: {result.proved.sum():,} of {count(total, 'range')}.", *[f"At least {share}"][:same]]
+        progress = f"Proved so far: {result.proved.sum():,} of {count(total, 'range')}."
+        return [progress, f"At least {share}"] if same else [progress]
     return [share if same else f"No {noun} is the same in every {plan}.", "Every range is proved."]
 
 

@@ -143,20 +143,18 @@ def _read_bytes(path: PathLike) -> bytearray:
 
 def _unpacked(source: io.BytesIO, packer: ModuleType, path: PathLike) -> bytearray:
     data, stream = bytearray(), packer.open(source)
-    while True:
-        try:
-            chunk = stream.read(_CHUNK)
-        except EOFError:
-            raise FileError("the packed data stop early, so the file is cut off", path) from None
-        except (OSError, zlib.error, getattr(packer, "LZMAError", OSError)) as error:
-            raise FileError(f"the packed data are damaged ({error})", path) from None
-        if not chunk:
-            return data
-        data += chunk
-        _require_size(len(data), path)
-        if len(data) > max(SMALL_BYTES, MAX_EXPANSION * source.tell()):
-            reason = f"the packed data grow more than {MAX_EXPANSION}-fold, which is the limit"
-            raise FileError(f"{reason}; if the file is sound, unpack it first", path)
+    try:
+        while chunk := stream.read(_CHUNK):
+            data += chunk
+            _require_size(len(data), path)
+            if len(data) > max(SMALL_BYTES, MAX_EXPANSION * source.tell()):
+                reason = f"the packed data grow more than {MAX_EXPANSION}-fold, which is the limit"
+                raise FileError(f"{reason}; if the file is sound, unpack it first", path)
+    except EOFError:
+        raise FileError("the packed data stop early, so the file is cut off", path) from None
+    except (OSError, zlib.error, getattr(packer, "LZMAError", OSError)) as error:
+        raise FileError(f"the packed data are damaged ({error})", path) from None
+    return data
 
 
 def _require_size(size: int, path: PathLike) -> None:

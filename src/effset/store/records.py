@@ -5,7 +5,6 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from os import PathLike
 from typing import Any, NoReturn
 
 import numpy as np
@@ -15,7 +14,7 @@ from effset.model.arrays import Array
 from effset.model.errors import FileError
 from effset.model.objectives import Distance
 from effset.model.problem import Problem, fingerprint
-from effset.store.files import read_text, write_atomically
+from effset.store.files import PathLike, read_text, write_atomically
 
 FORMAT = "effset-result"
 VERSION = 1
@@ -77,13 +76,12 @@ def _plain(value: Any) -> Any:
     return [_plain(entry) for entry in value] if isinstance(value, list | tuple) else value
 
 
-def write_result(path: str | PathLike[str], problem: Problem, question: Question, result: object) -> None:
+def write_result(path: PathLike, problem: Problem, question: Question, result: object) -> None:
     asked = {name: value for name, value in fields_of(question).items() if value is not None}
-    if (objective := question.objective) is not None:
-        kind = (
-            "distance" if isinstance(objective, Distance) else "expression" if isinstance(objective, str) else "terms"
-        )
-        asked["objective"] = {kind: objective}
+    if isinstance(question.objective, Distance):
+        asked["objective"] = {"distance": question.objective}
+    elif question.objective is not None:
+        asked["objective"] = {"expression" if isinstance(question.objective, str) else "terms": question.objective}
     record = {
         "format": FORMAT,
         "version": VERSION,
@@ -148,7 +146,7 @@ class Record:
         return float(str(value))  # a huge whole number then becomes infinite instead of overflowing
 
 
-def read_result(path: str | PathLike[str], problem: Problem) -> Record:
+def read_result(path: PathLike, problem: Problem) -> Record:
     """Read a result file, and refuse it unless it is of this version and of this model."""
     record = Record(_load(path), path)
     version = record.get("version", int)
@@ -169,7 +167,7 @@ def read_result(path: str | PathLike[str], problem: Problem) -> Record:
     return record
 
 
-def _load(path: str | PathLike[str]) -> dict[str, Any]:
+def _load(path: PathLike) -> dict[str, Any]:
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         fields: dict[str, Any] = {}
         for key, value in pairs:
