@@ -46,6 +46,8 @@ def names(problem):
         {"b_ub": pd.Series([10, 20])},
         {"criteria": [CRITERIA.loc["cost"], CRITERIA.loc["co2"][::-1]], "sense": ["min", "max"]},
         {"bounds": BOUNDS.iloc[::-1, ::-1]},
+        {"bounds": BOUNDS.set_axis(["lb", "most"], axis=1)[::-1]},
+        {"bounds": BOUNDS.set_axis(["lb", "ub"], axis=1).assign(price=9).iloc[::-1, ::-1]},
         {"bounds": ([0, 1, 2], BOUNDS["upper"][::-1])},
         {"bounds": pd.Series({"wind": (2, None), "coal": (0, 5), "gas": (1, 6)})},
         {"criteria": CRITERIA.iloc[::-1, ::-1], "variable_names": iter(ROWS), "criterion_names": CRITERIA.index},
@@ -69,6 +71,13 @@ def test_two_variables_tell_sides_from_pairs():
         return problem.lower.tolist()
 
     assert (bounds(["gas", "coal"]), bounds(["least", "most"])) == ([1, 0], [0, 2])
+    with pytest.raises(effset.InputError, match="pair for every variable"):
+        effset.Problem(CRITERIA.iloc[:, :2], "max", bounds=BOUNDS["upper"][:2])
+
+
+@pytest.mark.parametrize("pair", [BOUNDS.loc["gas"][::-1], pd.DataFrame({"max": [6], "min": [1]}), pd.Series([1, 6])])
+def test_one_pair_of_bounds_holds_for_all(pair):
+    assert fingerprint(build(bounds=pair)) == fingerprint(build(bounds=(1, 6)))
 
 
 @pytest.mark.parametrize(
@@ -80,6 +89,7 @@ def test_two_variables_tell_sides_from_pairs():
         ({"A_ub": ROWS.T}, "transpose"),
         ({"A_ub": ROWS.replace(8, np.nan)}, "A_ub has no value at 'land', 'gas'"),
         ({"bounds": BOUNDS.replace(inf, np.nan)}, "bounds has no value at 'wind', 'upper'"),
+        ({"bounds": BOUNDS.loc[["gas"]]}, "the labels 'gas', but needs"),
         ({"bounds": ([0, 1], BOUNDS["upper"])}, "shapes"),
         ({"variable_names": ["gas", "oil", "wind"]}, "missing: 'oil'"),
     ],

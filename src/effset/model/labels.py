@@ -113,13 +113,11 @@ class Axis:
         return _complete(table, what)
 
     def bounds(self, bounds: Any) -> Any:
-        """Align a frame of two columns, a Series of pairs, or a pair that holds a Series."""
-        if _is_pandas(bounds) and bounds.shape[1:] == (2,):
-            first, second = map(str, bounds.columns)
-            bounds = bounds.iloc[:, ::-1] if _UPPER.match(first) and _LOWER.match(second) else bounds
-            return bounds if len(bounds) == 1 else _complete(self.rows(bounds, "bounds"), "bounds")
+        """Align a Series of pairs, a frame of them, or a pair that holds a Series."""
         if _is_pandas(bounds) and bounds.ndim == 1 and all(map(np.ndim, bounds)):
             return self.vector(bounds, "bounds")
+        if _is_pandas(bounds):
+            return self._pairs(_lower_first(bounds))
         if not isinstance(bounds, list | tuple) or len(bounds) != 2 or not any(map(_is_pandas, bounds)):
             return bounds
         if all(np.shape(side) == (2,) and not (_is_pandas(side) and self._fits(side.index)) for side in bounds):
@@ -128,6 +126,16 @@ class Axis:
         if len({side.shape for side in sides if side.ndim}) > 1:
             raise InputError(f"the two sides of bounds have the shapes {sides[0].shape} and {sides[1].shape}")
         return np.column_stack(np.broadcast_arrays(*sides))
+
+    def _pairs(self, bounds: Any) -> Any:
+        """A single pair holds for all variables, so it must not be labelled with some of them."""
+        if bounds.shape[1:] == (2,) and (len(bounds) > 1 or self._fits(bounds.index)):
+            return _complete(self.rows(bounds, "bounds"), "bounds")
+        labels = list(map(name_of, bounds.index))
+        if not _are_positions(labels) and set(labels) <= {*(self.labels or ()), *self._given()}:
+            found = f"bounds has shape {bounds.shape} and the labels {some(labels)}"
+            raise InputError(f"{found}, but needs a (lower, upper) pair for every variable, as (0, upper_bounds) gives")
+        return bounds
 
     def _fits(self, index: Iterable[Any]) -> bool:
         return {name_of(label) for label in index} in (set(self.labels or ()), set(self._given()))
@@ -161,6 +169,15 @@ def _is_pandas(values: Any) -> bool:
 
 def _as_series(values: Any) -> Any:
     return values.squeeze(axis=int(values.shape[1] == 1)) if values.ndim == 2 else values
+
+
+def _lower_first(bounds: Any) -> Any:
+    """Put the two sides of a frame or a single pair in order, if their labels tell. Beside lb and ub, none counts."""
+    sides, axis = list(map(str, bounds.axes[-1])), bounds.ndim - 1
+    if "lb" in sides and "ub" in sides:
+        return bounds.take([sides.index("lb"), sides.index("ub")], axis)
+    is_reversed = len(sides) == 2 and _UPPER.match(sides[0]) and _LOWER.match(sides[1])
+    return bounds.take([1, 0], axis) if is_reversed else bounds
 
 
 def _are_positions(labels: list[str]) -> bool:

@@ -244,7 +244,7 @@ def _rows(matrix: Any, rhs: Any, columns: int, kind: str) -> tuple[sparse.csr_ar
 
 
 def _bounds(bounds: Any, count: int) -> tuple[Array, Array]:
-    if hasattr(bounds, "lb"):  # scipy.optimize.Bounds
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):  # scipy.optimize.Bounds
         bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
     given = (0, None) if bounds is None else bounds
     pairs = as_floats(given, "bounds")
