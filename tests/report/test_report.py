@@ -99,9 +99,10 @@ def test_the_page_tells_the_answer_and_loads_nothing(report):
     assert not any({"src", "href"} & attributes.keys() for _, attributes in page.tags)
 
 
-def test_the_page_says_when_time_ran_out(report):
+@pytest.mark.parametrize("seconds", [0, 1e-9])
+def test_the_page_says_when_time_ran_out(report, seconds):
     problem = samples.dense(6, 30, 60)
-    page = report(problem, effset.maximize(problem, "f1"), time_limit=0)
+    page = report(problem, effset.maximize(problem, "f1"), time_limit=seconds)
     assert "Partial front" in page.text
     assert "Partial ranges" in page.text
 

@@ -54,7 +54,7 @@ def scene_of(problem: Problem, result: Result | NadirResult, time_limit: float |
     clock = Clock(time_limit)
     if result.status in (Status.INFEASIBLE, Status.NO_EFFICIENT_POINT):
         return Scene(problem, answer)
-    extremes = extremes or effset.nadir(problem, time_limit=clock.remaining / 2 if time_limit else time_limit)
+    extremes = extremes or effset.nadir(problem, time_limit=max(0.0, clock.remaining) / 2)
     if extremes is not result and extremes.status == Status.INTERRUPTED:
         return Scene(problem, answer, extremes)
     return Scene(problem, answer, extremes, *_sketch(problem, clock))
@@ -64,7 +64,7 @@ def _sketch(problem: Problem, clock: Clock) -> tuple[FrontResult, float]:
     """Refine the front while time and size allow. A coarse front that is whole shows more than part of an exact one."""
     best: tuple[FrontResult, float] | None = None
     for tolerance in (*SKETCH_TOLERANCES, 0.0):
-        seconds = max(0.0, clock.remaining) if np.isfinite(clock.limit) else None
+        seconds = max(0.0, clock.remaining)
         front = effset.front(problem, tolerance=tolerance, time_limit=seconds, memory_limit=FRONT_BYTES)
         if front.status != Status.OPTIMAL or len(front.vertices) > MAX_VERTICES:
             return best or (front, tolerance)
