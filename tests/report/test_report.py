@@ -11,6 +11,7 @@ from cli import samples
 from pytest import approx
 
 import effset
+from effset.cli import main
 from effset.report import scene, tables, verdicts
 from effset.report.surface import faces
 from effset.report.words import interval, label, number
@@ -97,6 +98,13 @@ def test_the_page_tells_the_answer_and_loads_nothing(report):
     assert "it hides 20% of the range of water" in page.text
     assert (len(page.figures), "Partial" in page.text) == (4, False)
     assert not any({"src", "href"} & attributes.keys() for _, attributes in page.tags)
+
+
+def test_the_page_on_a_nadir_point_names_its_conditions(tmp_path):
+    (tmp_path / "blend.lp").write_text(samples.BLEND_LP)
+    with pytest.raises(SystemExit):
+        main(["nadir", str(tmp_path / "blend.lp"), "--where=water >= 1", "--report", str(tmp_path / "report.html")])
+    assert "only the efficient plans with water >= 1." in Page((tmp_path / "report.html").read_text("utf-8")).text
 
 
 @pytest.mark.parametrize("seconds", [0, 1e-9])

@@ -39,7 +39,7 @@ def nadir(args: Nadir) -> int:
         result = effset.nadir(reader.problem, **options)
     summary = summaries.nadir(reader.problem, result)
     answers.give(args, reader.problem, result, summary, Question("nadir", gap=args.gap, where=args.where))
-    answers.report(args, reader.problem, result)
+    answers.report(args, reader.problem, result, "the nadir point of only the efficient plans" if args.where else "")
     return answers.exit_status(result.status)
 
 

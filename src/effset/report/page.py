@@ -64,6 +64,8 @@ def write_report(
     plotly = import_extra("plotly.offline", "report")
     scene = scene_of(problem, result, time_limit)
     lines = verdicts.solve(result, goal, weak) if isinstance(result, Result) else verdicts.nadir(problem, result)
+    if goal and not scene.answer:
+        lines.insert(1, f"The search was for {label(goal, verdicts.MAX_GOAL)}.")
     drawn = {name: _figure(figure, _caption(scene, name)) for name, figure in draw(scene).items()}
     status = result.status
     page = Template(resources.files("effset.report").joinpath("page.html").read_text("utf-8")).substitute(
