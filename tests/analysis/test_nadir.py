@@ -68,3 +68,10 @@ def test_listing_the_front_settles_criteria_whose_searches_fail(monkeypatch):
     monkeypatch.setattr("effset.engines.face.engine.FaceEngine.advance", broken)
     for seed in range(4):
         model("plain", seed, 5).check_nadir(effset.nadir(model("plain", seed, 5).problem))
+
+
+@pytest.mark.parametrize(("integrality", "best"), [([0, 0], 4.5), ([1, 1], 4)])
+def test_a_single_criterion_needs_no_search(integrality, best):
+    result = effset.nadir(effset.Problem([[3, 1]], "max", [[2, 1]], [3], integrality=integrality))
+    assert (result.status, result.ideal.tolist(), result.nadir.tolist()) == ("optimal", [best], [best])
+    assert result.stats["iterations"] == 0

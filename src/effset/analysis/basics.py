@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from numbers import Real
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from effset.analysis.judge import Judge
+from effset.analysis.judge import ContinuousJudge, Judge
 from effset.driver.options import require_problem
 from effset.efficiency.locate import locate
-from effset.efficiency.payoff import best_for_criterion
+from effset.efficiency.payoff import payoff_points
+from effset.efficiency.region import Region
 from effset.jit import prepare
 from effset.lp.gate import INFEASIBLE
 from effset.model.arrays import Array
@@ -23,9 +23,7 @@ from effset.model.problem import Problem, signs
 from effset.model.results import CheckResult, PayoffTable
 from effset.model.status import Status, Stop
 from effset.model.tolerances import TYPED
-
-if TYPE_CHECKING:
-    from effset.analysis.integer_judge import IntegerJudge
+from effset.reduce.units import Units
 
 REASONS = {
     Status.INFEASIBLE: "the model is infeasible",
@@ -114,7 +112,7 @@ def gap_function(problem: Problem, x: Point) -> float:
     """
     point = _point(problem, x)
     with _judging(problem, [point]) as judge:
-        return judge.gain(point)
+        return judge.gain(judge.feasible(point))
 
 
 def project(problem: Problem, x: Point) -> Array:
@@ -138,7 +136,7 @@ def project(problem: Problem, x: Point) -> Array:
     """
     point = _point(problem, x)
     with _judging(problem, [point]) as judge:
-        return judge.project(point)
+        return judge.project(judge.feasible(point))
 
 
 def ideal(problem: Problem) -> Array:
@@ -185,21 +183,25 @@ def payoff_table(problem: Problem, lexicographic: bool = True) -> PayoffTable:
     """
     require_problem(problem)
     with _explained():
-        if problem.integrality.any():
-            from effset.efficiency.integer import integer_region
-
-            lattice, units = integer_region(problem, Clock(), False, cone=False)
-            best = [lattice.champion(i, lexicographic) for i in range(len(problem.sense))]
-        else:
-            region, units = locate(problem, Clock(), cone=False)
-            if region.lp.solve() == INFEASIBLE:
-                region.first  # noqa: B018 (it raises the reason)
-            if units.ignores_limits and not region.bounded_criteria.all():
-                region, units = locate(problem, Clock(), cone=False, huge=True)
-            best = [best_for_criterion(region, i, lexicographic) for i in range(region.form.p)]
+        region, units = _without_cone(problem)
+        best = payoff_points(region, lexicographic)
     points = np.array([np.full(len(problem.lower), np.nan) if x is None else units.to_user(x) for x in best])
     table, senses = points @ problem.criteria.T + problem.constants, signs(problem)
     return PayoffTable(table.T, points, senses * np.fmin.reduce(senses * table))
+
+
+def _without_cone(problem: Problem) -> tuple[Region, Units]:
+    """Return the region on which each criterion is optimised alone."""
+    if problem.integrality.any():
+        from effset.efficiency.integer import integer_region
+
+        return integer_region(problem, Clock(), cone=False)
+    region, units = locate(problem, Clock(), cone=False)
+    if region.lp.solve() == INFEASIBLE:
+        _ = region.first  # it raises the reason
+    if units.ignores_limits and not region.bounded_criteria.all():
+        return locate(problem, Clock(), cone=False, huge=True)
+    return region, units
 
 
 def _point(problem: Problem, x: Point) -> Array:
@@ -208,14 +210,14 @@ def _point(problem: Problem, x: Point) -> Array:
 
 
 @contextmanager
-def _judging(problem: Problem, points: Iterable[Array], weak: bool = False) -> Iterator["Judge | IntegerJudge"]:
+def _judging(problem: Problem, points: Iterable[Array], weak: bool = False) -> Iterator[Judge]:
     with _explained():
         if problem.integrality.any():
             from effset.analysis.integer_judge import IntegerJudge
 
             yield IntegerJudge(problem, weak)
         else:
-            yield Judge(problem, points, weak)
+            yield ContinuousJudge(problem, points, weak)
 
 
 @contextmanager

@@ -6,7 +6,7 @@ import numpy as np
 
 from effset.driver.options import require_problem
 from effset.efficiency.locate import locate
-from effset.efficiency.payoff import best_for_criterion
+from effset.efficiency.payoff import spreads
 from effset.efficiency.region import Region
 from effset.engines.listing.outcomes import Listing
 from effset.geometry.polyhedron import MEMORY_LIMIT
@@ -62,7 +62,7 @@ def front(
     prepare()
     clock, stop = Clock(time_limit), Stop(Status.OPTIMAL)
     if problem.integrality.any():
-        from effset.analysis.integer import list_front
+        from effset.analysis.integer_front import list_front
 
         return list_front(problem, tolerance, clock, memory_limit, progress)
     region, units = locate(problem, clock)
@@ -98,7 +98,7 @@ class _Facets:
         batch = int(np.clip(self.memory_limit / BATCHES // self.batches[-1].nbytes, 1, LARGEST_BATCH))
         space = self.space = Listing(region, memory_limit=self.memory_limit, batch=batch)
         if tolerance:
-            space.walk.allowance[:] = tolerance * self._spreads()
+            space.walk.allowance[:] = tolerance * spreads(region, region.form.criteria)
         while not space.is_finished:
             for _ in space.cuts(REPORT_SECONDS):
                 self._add(space.take_batch())
@@ -125,8 +125,3 @@ class _Facets:
             self.space.polyhedron.memory_limit = self.memory_limit - COPIES * self.count * rows[0].nbytes
             if self.space.polyhedron.size > self.space.polyhedron.memory_limit:
                 raise MemoryError
-
-    def _spreads(self) -> Array:
-        form = self.region.form
-        best = (best_for_criterion(self.region, i, lexicographic=True) for i in range(form.p))
-        return np.ptp([form.criteria @ x for x in (self.region.first.x, *best) if x is not None], axis=0)

@@ -5,67 +5,45 @@ from dataclasses import replace
 
 import numpy as np
 
-from effset.analysis.judge import by_name, criterion_sizes, dominated, misses, require_none
+from effset.analysis.judge import Judge
 from effset.efficiency.integer import IntegerRegion, integer_region
-from effset.model.arrays import Array
+from effset.model.arrays import Array, Mask
 from effset.model.clock import Clock
 from effset.model.problem import Problem
-from effset.model.results import CheckResult
 from effset.model.status import Status, Stop
-from effset.model.tolerances import FEASIBLE, TYPED
+from effset.model.tolerances import FEASIBLE
 
 SNAP = 10  # times the tolerance: how far a typed plan may move to reach the constraints that it nearly lies on
 
 
-class IntegerJudge:
-    """See `Judge`. Constraints on integer variables alone hold exactly."""
+class IntegerJudge(Judge):
+    """Constraints on integer variables alone hold exactly."""
 
     def __init__(self, problem: Problem, weak: bool) -> None:
         self.problem = problem
         self.region, self.units = integer_region(problem, Clock(), weak)
 
-    def verdict(self, typed: Array, tolerance: float = TYPED, weighted: bool = False) -> CheckResult:
-        """Weights take MILPs of their own, so they are sought only if the verdict is to be `weighted`."""
-        problem, units, point = self.problem, self.units, self._rounded(typed, tolerance)
-        outcomes = problem.outcomes(point)
-        if violations := self._violations(point, tolerance):
-            return CheckResult(False, False, outcomes, violations, None, None, None)
-        for x in self._readings(units.to_form(point), tolerance):
-            if (better := self._dominating(x)) is None:
-                found = self.region.weights_for(x) if weighted else None
-                weights = None if found is None else units.weights_to_user(found)
-                return CheckResult(True, True, outcomes, {}, None, None, weights)
-            dominating = units.to_user(better)
-        return dominated(problem, outcomes, dominating)
-
-    def project(self, given: Array) -> Array:
-        point = self._feasible(given)
+    def project(self, point: Array) -> Array:
         if (better := self.verdict(point).dominating) is None:
             return point
         _ = self.region.first  # it raises if no plan is efficient
         return better
 
-    def gain(self, given: Array) -> float:
-        region, point = self.region, self._feasible(given)
+    def gain(self, point: Array) -> float:
         if self.verdict(point).efficient:
             return 0.0
-        weights, heights = criterion_sizes(self.units) * region.scales, region.criteria @ self.units.to_form(point)
+        region = self.region
+        weights, heights = self._criterion_sizes * region.scales, region.criteria @ self.units.to_form(point)
         return max(region.best(weights, heights).value - float(weights @ heights), 0.0)
 
-    def _feasible(self, given: Array) -> Array:
-        require_none(self._violations(point := self._rounded(given, TYPED), TYPED))
-        return point
+    def _examine(self, x: Array, tolerance: float, weighted: bool) -> tuple[Array | None, Array | None]:
+        for reading in self._readings(x, tolerance):
+            if (better := self._dominating(reading)) is None:
+                return None, self.region.weights_for(reading) if weighted else None  # they take MILPs of their own
+        return better, None
 
-    def _rounded(self, point: Array, tolerance: float) -> Array:
-        whole = np.round(point) + 0.0
-        return np.where(self.problem.integrality & (np.abs(point - whole) <= tolerance), whole, point)
-
-    def _violations(self, point: Array, tolerance: float) -> dict[str, float]:
-        problem, amounts = self.problem, misses(self.problem, point)
-        fractions, names = np.abs(point - np.round(point)) * problem.integrality, problem.variable_names
-        found = {f"integrality of {names[j]}": float(fractions[j]) for j in np.flatnonzero(fractions)}
-        broken = self.region.milp.misses(self.units.to_form(point), max(tolerance, FEASIBLE)).repeat(2)
-        return found | by_name(problem, amounts, broken[: len(amounts)] & (amounts > 0))
+    def _broken(self, x: Array, tolerance: float) -> Mask:
+        return self.region.milp.misses(x, max(tolerance, FEASIBLE))[: -self.region.form.p].repeat(2)
 
     def _readings(self, x: Array, tolerance: float) -> Iterator[Array]:
         """Yield x if it is feasible as it stands, and the plan beside it that lies on the sides that x nearly does."""

@@ -1,5 +1,6 @@
 """Judging single plans that a user gives, whose numbers may be rounded."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -16,11 +17,77 @@ from effset.model.problem import Problem, signs
 from effset.model.results import CheckResult
 from effset.model.status import Status, Stop
 from effset.model.tolerances import TYPED
+from effset.reduce.translation import translate
 from effset.reduce.units import Units
 
 
-class Judge:
-    """The answers of `check`, `project` and `gap_function` for these `points`, which presolve could drop."""
+class Judge(ABC):
+    """The answers of `check`, `project` and `gap_function`. Points are the user's, and each x is one on the form."""
+
+    problem: Problem
+    units: Units
+
+    def verdict(self, typed: Array, tolerance: float = TYPED, weighted: bool = False) -> CheckResult:
+        """Unless the verdict is to be `weighted`, weights are given only if they come at no cost."""
+        problem, units, point = self.problem, self.units, self._rounded(typed, tolerance)
+        outcomes = problem.outcomes(point)
+        if violations := self._violations(point, tolerance):
+            return CheckResult(False, False, outcomes, violations, None, None, None)
+        better, weights = self._examine(units.to_form(point), tolerance, weighted)
+        if better is None:
+            weights = None if weights is None else units.weights_to_user(weights)
+            return CheckResult(True, True, outcomes, {}, None, None, weights)
+        better = units.to_user(better)
+        gains = signs(problem) * (problem.outcomes(better) - outcomes) + 0.0
+        return CheckResult(True, False, outcomes, {}, better, gains, None)
+
+    def feasible(self, typed: Array) -> Array:
+        """Return the point as it was meant, or raise `InputError` if it is not feasible."""
+        point = self._rounded(typed, TYPED)
+        for name, amount in self._violations(point, TYPED).items():
+            raise InputError(f"the point is not feasible: it misses {name!r} by {amount:.6g}")
+        return point
+
+    @abstractmethod
+    def project(self, point: Array) -> Array:
+        """Return an efficient point that is at least as good as a `feasible` one."""
+
+    @abstractmethod
+    def gain(self, point: Array) -> float:
+        """Return the gap function at a `feasible` point."""
+
+    @abstractmethod
+    def _examine(self, x: Array, tolerance: float, weighted: bool) -> tuple[Array | None, Array | None]:
+        """Return a point that dominates x and None, or else None and any weights that prove x efficient."""
+
+    @abstractmethod
+    def _broken(self, x: Array, tolerance: float) -> Mask:
+        """Mark the sides that x misses by more than the tolerance. The opposite side may be marked too."""
+
+    def _rounded(self, point: Array, tolerance: float) -> Array:
+        whole = np.round(point) + 0.0
+        return np.where(self.problem.integrality & (np.abs(point - whole) <= tolerance), whole, point)
+
+    def _violations(self, point: Array, tolerance: float) -> dict[str, float]:
+        problem, n, names = self.problem, len(point), self.problem.variable_names
+        fractions = np.abs(point - np.round(point)) * problem.integrality
+        found = {f"integrality of {names[j]}": float(fractions[j]) for j in np.flatnonzero(fractions)}
+        z, (_, lower, upper) = np.append(point, problem.matrix @ point), translate(problem)
+        amounts = np.column_stack([lower - z, z - upper]).ravel()
+        for side in np.flatnonzero(self._broken(self.units.to_form(point), tolerance) & (amounts > 0)):
+            k, word = side // 2, ("lower", "upper")[side % 2]
+            found[f"{word} bound of {names[k]}" if k < n else problem.row_names[k - n]] = float(amounts[side])
+        return found
+
+    @property
+    def _criterion_sizes(self) -> Array:
+        """The factors that undo the scaling of the form's criteria."""
+        order = dual_generators(self.problem)
+        return (1.0 if order is None else np.abs(order).sum(axis=1)) / np.abs(self.units.mixing).sum(axis=1)
+
+
+class ContinuousJudge(Judge):
+    """It is set up for these `points`, and without presolve, which could drop them."""
 
     def __init__(self, problem: Problem, points: Iterable[Array], weak: bool) -> None:
         self.problem = problem
@@ -30,17 +97,7 @@ class Judge:
         if isinstance(self.region, Undecided):
             raise Stop(Status.NUMERICAL_ERROR, self.region.reason)
 
-    def verdict(self, point: Array, tolerance: float = TYPED, weighted: bool = False) -> CheckResult:
-        """The weights are the test itself, so they are given even if the verdict need not be `weighted`."""
-        units, x, outcomes = self.units, self.units.to_form(point), self.problem.outcomes(point)
-        if violations := self._violations(point, tolerance):
-            return CheckResult(False, False, outcomes, violations, None, None, None)
-        if (weights := self._weights(x, tolerance)) is not None:
-            return CheckResult(True, True, outcomes, {}, None, None, units.weights_to_user(weights))
-        return dominated(self.problem, outcomes, units.to_user(_dominating(self.region, x)))
-
     def project(self, point: Array) -> Array:
-        require_none(self._violations(point, TYPED))
         if self._weights(x := self.units.to_form(point), TYPED) is not None:
             return self.units.to_user(x)
         if (best := _around(self.region, x).project(x)) is None:
@@ -48,10 +105,9 @@ class Judge:
         return self.units.to_user(best.x)
 
     def gain(self, point: Array) -> float:
-        require_none(self._violations(point, TYPED))
         if self._weights(x := self.units.to_form(point), TYPED) is not None:
             return 0.0
-        sizes = criterion_sizes(self.units)
+        sizes = self._criterion_sizes
         best = _around(self.region, x).project(x, sizes / sizes.max())
         return np.inf if best is None else max(float(sizes @ self.region.form.criteria @ (best.x - x)), 0.0)
 
@@ -63,42 +119,12 @@ class Judge:
     def _weights(self, x: Array, share: float) -> Array | None:
         return self.region.support.weights(self.region.form.slacks(x) <= self._tolerances(x, share))
 
-    def _violations(self, point: Array, share: float) -> dict[str, float]:
-        x = self.units.to_form(point)
-        broken = self.region.form.slacks(x) < -self._tolerances(x, share)
-        return by_name(self.problem, misses(self.problem, point), broken)
+    def _examine(self, x: Array, tolerance: float, weighted: bool) -> tuple[Array | None, Array | None]:
+        weights = self._weights(x, tolerance)
+        return _dominating(self.region, x) if weights is None else None, weights
 
-
-def misses(problem: Problem, point: Array) -> Array:
-    """Return by how much a point misses each side of the user's model."""
-    z = np.append(point, problem.matrix @ point)
-    lower, upper = np.append(problem.lower, problem.row_lower), np.append(problem.upper, problem.row_upper)
-    return np.column_stack([lower - z, z - upper]).ravel()
-
-
-def by_name(problem: Problem, amounts: Array, sides: Mask) -> dict[str, float]:
-    n, found = len(problem.lower), {}
-    for side in np.flatnonzero(sides):
-        k, word = side // 2, ("lower", "upper")[side % 2]
-        name = f"{word} bound of {problem.variable_names[k]}" if k < n else problem.row_names[k - n]
-        found[name] = float(amounts[side])
-    return found
-
-
-def require_none(violations: dict[str, float]) -> None:
-    for name, amount in violations.items():
-        raise InputError(f"the point is not feasible: it misses {name!r} by {amount:.6g}")
-
-
-def dominated(problem: Problem, outcomes: Array, better: Array) -> CheckResult:
-    gains = signs(problem) * (problem.outcomes(better) - outcomes) + 0.0
-    return CheckResult(True, False, outcomes, {}, better, gains, None)
-
-
-def criterion_sizes(units: Units) -> Array:
-    """Return the factors that undo the scaling of the form's criteria."""
-    order = dual_generators(units.problem)
-    return (1.0 if order is None else np.abs(order).sum(axis=1)) / np.abs(units.mixing).sum(axis=1)
+    def _broken(self, x: Array, tolerance: float) -> Mask:
+        return self.region.form.slacks(x) < -self._tolerances(x, tolerance)
 
 
 def _no_worse(region: Region, x: Array) -> LP:

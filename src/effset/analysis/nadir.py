@@ -75,12 +75,7 @@ def nadir(
 def _open(call: Call, ideal: Array, champions: Array) -> None:
     """Fill in the payoff table, whose points are the first incumbents, and add a listing of the front."""
     region, problem = call.region, call.units.problem
-    if problem.integrality.any():
-        from effset.analysis.integer import open_nadir
-
-        open_nadir(call, ideal, champions)
-        return
-    is_auto, p = call.options.method.name == "auto", region.form.p
+    method, p = call.options.method.name, region.form.p
     for i, sign in enumerate(signs(problem)):
         if (point := region.lexicographic_best(i)) is None:
             ideal[i] = sign * np.inf
@@ -89,11 +84,11 @@ def _open(call: Call, ideal: Array, champions: Array) -> None:
         ideal[i] = problem.criteria[i] @ champions[i] + problem.constants[i]
         region.announce(point)
     region.bounded_criteria = np.isfinite(ideal)
-    if is_auto and p == 2:  # each criterion is at its worst where the other is at its best
+    if method in ("auto", "integer") and p <= 2:  # each criterion is at its worst where the other is at its best
         for task, is_proved in zip(call.tasks, region.bounded_criteria[::-1], strict=True):
             if is_proved:
                 task.end(Status.OPTIMAL)
-    if is_auto and p >= MANY and np.isfinite(ideal).all():
+    if method == "auto" and p >= MANY and np.isfinite(ideal).all():
         search = Search(region, LinearGoal(np.zeros(region.form.n), 0.0, 1), call.options.gap)
         search.start()
         # A search prunes little by a goal that is unbounded. Otherwise a listing wins only if the front is small.

@@ -143,18 +143,24 @@ class IntegerRegion(Region):
         self.archive.add(x, certified=True)
         return x
 
-    def champion(self, first: int, lexicographic: bool) -> Array | None:
-        """Return a best plan for one criterion, or None if that is unbounded. The others break ties in their order."""
-        corner, order = np.full(self.form.p, -np.inf), sorted(range(self.form.p), key=lambda i: i != first)
-        x = None
-        for i in order if lexicographic else order[:1]:
-            best = self.best(np.eye(self.form.p)[i], corner)
-            if best.x is None:
-                raise Stop(Status.INFEASIBLE)
-            if best.ray is not None:
-                return None if x is None else self.dominating_or_same(x)
-            x, corner[i] = best.x, self.criteria[i] @ best.x
-        return x
+    def best_for(self, weights: Array) -> Array | None:
+        weights = weights * self.scales
+        return self._maximizer(weights / weights.max())
+
+    def lexicographic_best(self, first: int) -> Efficient | None:
+        corner, x = np.full(self.form.p, -np.inf), None
+        for i in sorted(range(self.form.p), key=lambda i: i != first):
+            if (best := self._maximizer(np.eye(self.form.p)[i], corner)) is None:
+                return None if x is None else self.point(self.dominating_or_same(x))
+            x, corner[i] = best, self.criteria[i] @ best
+        assert x is not None
+        return self.point(x)
+
+    def _maximizer(self, weights: Array, corner: Array | float = -np.inf) -> Array | None:
+        best = self.best(weights, corner)
+        if best.x is None:
+            raise Stop(Status.INFEASIBLE)
+        return best.x if best.ray is None else None
 
     def dominating(self, x: Array, ignored: Mask | bool = False) -> Array | None:
         """Return an efficient plan that dominates x, or None. The `ignored` criteria count as infinitely bad at x."""

@@ -5,7 +5,7 @@ The goal is linear and the region bounded. The survey does not list the cases; e
 
 import numpy as np
 
-from effset.efficiency.payoff import best_for_criterion
+from effset.efficiency.payoff import payoff_points
 from effset.model.arrays import Array
 from effset.model.tolerances import CANCELLED, ROUNDING
 from effset.search.search import Search
@@ -49,7 +49,7 @@ def dependent_objective(search: Search) -> bool:
     """There are two criteria, and the goal is λC with a negative λᵢ. It is largest at an end of the front."""
     if search.form.p != 2 or (weights := combination(search)) is None or weights.min() >= 0:
         return False
-    ends = [x for i in range(2) if (x := best_for_criterion(search.region, i, lexicographic=True)) is not None]
+    ends = [x for x in payoff_points(search.region) if x is not None]
     search.offer(best := max(ends, key=search.goal.value))
     return search.goal.value(best) <= search.target
 

@@ -18,11 +18,10 @@ from effset.search.method import State
 
 
 class Segment(NamedTuple):
-    """The plans at the ends of a segment of the front, and whether each end is dominated. A point has equal ends."""
+    """The plans at the ends of a segment of the front, and whether each end is dominated."""
 
     plans: tuple[Array, Array]
     is_open: tuple[bool, bool]
-    is_joined: bool = False  # whether it starts where the last one ended
 
 
 class Boundary:
@@ -74,8 +73,11 @@ class Boundary:
         if [each[:2] for each in before] == [each[:2] for each in self.pieces] and self.pieces[k].end is piece.end:
             raise Stop(Status.NUMERICAL_ERROR, "an MILP and an LP disagree on whether a plan is dominated")
 
-    def segments(self) -> Iterator[Segment | None]:
-        """Finish the pieces from left to right. Yield each part of the front once it is sure, or None for an MILP."""
+    def parts(self) -> Iterator[Array | Segment | None]:
+        """Finish the pieces from left to right.
+
+        Yield each segment of the front and a plan for each vertex once they are sure, and None for an MILP.
+        """
         k = 0
         while k + 1 < len(self.pieces):
             if waiting := [j for j in (k, k + 1) if not self.pieces[j].is_final]:
@@ -85,12 +87,15 @@ class Boundary:
             piece, following = self.pieces[k : k + 2]
             start, end = piece.at(piece.left), piece.at(piece.right)
             goes_on = following.at(following.left)[1] >= end[1] - RESOLUTION
+            is_end_open = bool(goes_on and (piece.is_flat or following.is_flat))
+            if not is_end_open:
+                yield end[2:]
             if not piece.is_flat:
-                below = self.pieces[k - 1].at(piece.left)[1] > start[1] + RESOLUTION
-                is_joined = not (below or self.pieces[k - 1].is_flat)
-                yield Segment((start[2:], end[2:]), (bool(below), bool(goes_on and following.is_flat)), is_joined)
-            elif not goes_on:
-                yield Segment((plan := end[2:], plan), (False, False))
+                previous = self.pieces[k - 1]
+                is_start_open = bool(previous.at(piece.left)[1] > start[1] + RESOLUTION)
+                if previous.is_flat and not is_start_open:  # or else a segment has ended there
+                    yield start[2:]
+                yield Segment((start[2:], end[2:]), (is_start_open, is_end_open))
             k += 1
 
     def _chain(self, x: Array) -> list[Array]:
