@@ -6,6 +6,7 @@ from compare import faults
 
 from effset.compare import worker
 from effset.compare.cases import Case
+from effset.compare.findings import grouped
 from effset.compare.records import MIB, Ledger
 from effset.compare.runner import recorded, run_all
 from effset.compare.solvers import Solver
@@ -52,6 +53,12 @@ def test_runs_share_a_process_and_only_the_missing_ones_are_made(tmp_path):
     assert recorded(chains, Ledger(path))[:2] == first
     repeated = made(chains, Ledger(path), again={"count_columns"})
     assert recorded(chains, Ledger(path)) == repeated != first
+
+
+def test_chains_run_side_by_side_and_each_in_its_order():
+    runs = made([[job("count_columns", first + k) for k in range(2)] for first in (10, 20)], at_once=2)
+    by_process = grouped(runs, lambda run: run.stats["process"])
+    assert sorted([run.value for run in own] for own in by_process.values()) == [[10, 11], [20, 21]]
 
 
 def test_a_chain_ends_at_the_first_run_without_a_proof():
