@@ -37,6 +37,17 @@ def test_degenerate_cuts_leave_exactly_the_vertices(seed):
     assert sorted(map(tuple, np.round(polyhedron.points, 7) + 0.0)) == corners(normals)
 
 
+@pytest.mark.parametrize("apexes", [25, 27, 28, 29, 40])
+def test_a_pyramid_may_have_more_dimensions_than_the_counters_hold(apexes):
+    normals = np.random.default_rng(0).integers(-2, 5, (8, 5)) * 1.0
+    polyhedron = simplex(5 + apexes)
+    for normal in normals:
+        polyhedron = Polyhedron({**polyhedron.save(), "links": -1})
+        polyhedron.cut(np.pad(normal, (0, apexes)))
+    base = polyhedron.points[~polyhedron.points[:, 5:].any(axis=1), :5]
+    assert sorted(map(tuple, np.round(base, 7) + 0.0)) == corners(normals)
+
+
 def cube(dimension, **limits):
     generators = np.eye(dimension + 1)
     polyhedron = Polyhedron.simplicial(generators, generators[-1], **limits)

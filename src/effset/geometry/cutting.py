@@ -2,8 +2,9 @@
 
 from effset.geometry.incidence import BLOCK_BITS, LENGTH, ROOM, Cone, append, facets_of, intersect, is_alive, join
 from effset.geometry.links import link_facet, recall_neighbours, relink
-from effset.geometry.neighbours import find_candidates, is_neighbour
+from effset.geometry.neighbours import MOST_COUNTED, find_candidates, is_neighbour
 from effset.jit import lean_kernel
+from effset.jit.lanes import LANES
 from effset.model.arrays import Array, Indices
 from effset.model.tolerances import ON_FACET
 
@@ -73,16 +74,13 @@ def _find_edges(cone: Cone, normal: Array, floor: float, doomed: int) -> bool:
         count = find_candidates(cone, doomed)
     if cone.edge_count + count > len(cone.edges):
         return False
-    first = last = cone.edge_count
+    # The facets of a simple generator are independent, so all but one meet in an edge.
+    is_simple = cone.lists[doomed, LENGTH] < len(cone.level) <= MOST_COUNTED + 2
     for candidate in cone.near[:count]:
         if cone.measured[candidate] != cone.cut:
             _classify(cone, normal, floor, candidate)
-        cone.edges[last, 1] = candidate
-        last += cone.side[candidate] > 0
-    simple = cone.lists[doomed, LENGTH] < len(cone.level)  # its facets are independent, so all but one meet in an edge
-    for k in range(first, last):
-        if simple or is_neighbour(cone, doomed, cone.edges[k, 1], count):
-            cone.edges[cone.edge_count, 0], cone.edges[cone.edge_count, 1] = doomed, cone.edges[k, 1]
+        if cone.side[candidate] > 0 and (is_simple or is_neighbour(cone, doomed, candidate)):
+            cone.edges[cone.edge_count, 0], cone.edges[cone.edge_count, 1] = doomed, candidate
             cone.edge_count += 1
     cone.work += 20 * count
     return True
@@ -117,7 +115,7 @@ def _sort(numbers: Indices) -> None:
 def _fits(cone: Cone) -> bool:
     """Say whether the arrays can take the cut, even if every list that grows has to move."""
     span = 2 + (cone.edge_count >> BLOCK_BITS)  # the new generators fill at most so many blocks
-    listed, blocks = cone.list_top, cone.set_top + 4 * (min(cone.touching_count, len(cone.tally)) + span) + 8
+    listed, blocks = cone.list_top, cone.set_top + 4 * (min(cone.touching_count, len(cone.alive) // LANES) + span) + 8
     for generator in cone.touching[: cone.touching_count]:
         if cone.lists[generator, LENGTH] == cone.lists[generator, ROOM]:
             listed += 2 * cone.lists[generator, LENGTH] + 1

@@ -32,10 +32,11 @@ class Cone(Bundle):
     blocks: Indices
     links: NDArray[Any]  # per generator, some of its neighbours; see links.py
     pending: Indices  # a stack of the generators that the user of the cone has yet to look at
-    tally: Indices  # per block, the binary digits of 512 counters, and then their overflows
-    seen: Indices  # per block, the visit that its tally belongs to
-    visited: Indices  # the blocks in use in `tally`
-    near: Indices  # the result of `find_candidates`
+    cursors: Indices  # per facet of the generator whose neighbours are sought, its next block
+    limits: Indices  # and the end of its blocks
+    tally: Indices  # two blocks
+    near: Indices  # the candidates for those neighbours
+    witnesses: Indices
     common: NDArray[Any]  # the facets that two generators share
     slot: Indices  # per facet, a mark that is −1 when not in use
     side: Array  # per generator, its value under the cut at hand
@@ -50,11 +51,11 @@ class Cone(Bundle):
     dead_count: int = 0
     list_top: int = 0  # where the free part of `facets` starts
     set_top: int = 0  # and that of `blocks`
-    visit: int = 0
     cut: int = 0
     doomed_count: int = 0  # 0 between cuts
     head: int = 0  # how many of the doomed have their edges listed
     touching_count: int = 0
+    witness_count: int = 0
     edge_count: int = 0
     work: int = 0
 

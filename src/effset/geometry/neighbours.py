@@ -1,4 +1,8 @@
-"""Finding edges from incidence alone. Two generators span one if no third lies on all the facets that they share."""
+"""Finding edges from incidence alone. Two generators span one if no third lies on all the facets that they share.
+
+In d dimensions, neighbours share at least d − 2 facets. If two that do are no neighbours, they lie on a larger face,
+whose edges at the one lead to generators that share still more with it. So only those are needed as *witnesses*.
+"""
 
 import numpy as np
 
@@ -6,59 +10,64 @@ from effset.geometry.incidence import BLOCK_BITS, LENGTH, START, Cone, facets_of
 from effset.jit import lean_kernel
 from effset.jit.lanes import LANES, bits, load, store, trailing_zeros
 
+MOST_COUNTED = 31  # shared facets, by counters of five binary digits
+
 
 @lean_kernel
 def find_candidates(cone: Cone, generator: int) -> int:
-    """List in `near` the generators that share enough facets with this one to be its neighbours. Return how many."""
-    tally, overflow, count = cone.tally, cone.tally.shape[1] - 1, 0
-    for number in cone.visited[: _count_shared(cone, generator)]:
-        if not bits((load(tally, (number, overflow, 0)) & load(cone.alive, LANES * number)) != 0):
-            continue
-        for word in range(LANES * number, LANES * (number + 1)):
-            flags = tally[number, overflow, word & (LANES - 1)] & cone.alive[word]
-            while flags:
-                cone.near[count] = 64 * word + trailing_zeros(flags)
-                count, flags = count + (cone.near[count] != generator), flags & (flags - 1)
+    """List in `near` the generators that share enough facets with this one, and its witnesses. Return how many."""
+    facets, count, witnesses, number = facets_of(cone, generator), 0, 0, 0
+    for k, facet in enumerate(facets):
+        cone.cursors[k], cone.limits[k] = cone.sets[facet, START], cone.sets[facet, START] + cone.sets[facet, LENGTH]
+        cone.work += 2 * cone.sets[facet, LENGTH]
+    while number << BLOCK_BITS < cone.generator_count:
+        following = _count_shared(cone, len(facets), number)
+        for lane in range(LANES):
+            enough, more = cone.tally[0, lane], cone.tally[1, lane]
+            while enough:
+                bit, enough = trailing_zeros(enough), enough & (enough - 1)
+                other = cone.near[count] = cone.witnesses[witnesses] = (number << BLOCK_BITS) + 64 * lane + bit
+                if other != generator:
+                    count, witnesses = count + 1, witnesses + (more >> bit & 1)
+        number = following
+    cone.witness_count = witnesses
     return count
 
 
 @lean_kernel
-def _count_shared(cone: Cone, generator: int) -> int:
-    """Add up the sets of a generator's facets, in counters that overflow at enough. Return the blocks visited."""
-    needed, degree = len(cone.level) - 2, cone.lists[generator, LENGTH]
-    tally, digits, visits = cone.tally, cone.tally.shape[1] - 1, 0
-    if needed <= 0:
-        for number in range(len(tally)):
-            cone.visited[number] = number
-            store(tally, (number, digits, 0), -1)
-        return len(tally)
-    cone.visit += 1
-    visit, zero = cone.visit, (1 << digits) - needed
+def _count_shared(cone: Cone, degree: int, number: int) -> int:
+    """Mark in `tally` the generators of one block that share enough facets, and more. Return the next block to look at.
+
+    Each generator has a counter, whose digits are its bits in five vectors. It starts so that it is full at enough.
+    """
+    needed = min(max(len(cone.level) - 2, 0), MOST_COUNTED)
+    alive, start = load(cone.alive, LANES * number), MOST_COUNTED - needed
+    ones, twos, fours = alive & -(start & 1), alive & -(start >> 1 & 1), alive & -(start >> 2 & 1)
+    eights, sixteens, more = alive & -(start >> 3 & 1), alive & -(start >> 4 & 1), alive & 0
+    following = len(cone.alive) if needed else number + 1
     for k in range(degree):
-        entry = cone.sets[cone.facets[cone.lists[generator, START] + degree - 1 - k]]  # new facets are the small ones
-        cone.work += 2 * entry[LENGTH]
-        for place in range(entry[START], entry[START] + entry[LENGTH]):
-            number = cone.numbers[np.uint64(place)]
-            if cone.seen[np.uint64(number)] != visit:
-                if degree - k < needed:
-                    continue
-                cone.seen[number], cone.visited[visits] = visit, number
-                visits += 1
-                for digit in range(digits + 1):
-                    store(tally, (number, digit, 0), -((zero >> digit) & 1))
-            carry = load(cone.blocks, (place, 0))
-            for digit in range(digits):
-                old = load(tally, (number, digit, 0))
-                store(tally, (number, digit, 0), old ^ carry)
-                carry = old & carry
-            store(tally, (number, digits, 0), load(tally, (number, digits, 0)) | carry)
-    return visits
+        place, end = np.uint64(cone.cursors[k]), np.uint64(cone.limits[k])
+        while place < end and cone.numbers[place] < number:
+            place += np.uint64(1)
+        if place < end and cone.numbers[place] == number:
+            carry, place = load(cone.blocks, (place, 0)), place + np.uint64(1)
+            ones, carry = ones ^ carry, ones & carry
+            twos, carry = twos ^ carry, twos & carry
+            fours, carry = fours ^ carry, fours & carry
+            eights, carry = eights ^ carry, eights & carry
+            sixteens, more = sixteens ^ carry, more | (sixteens & carry)
+        cone.cursors[k] = place
+        if place < end and k + 1 >= needed:  # a candidate lies on one of these newer facets, which are the small ones
+            following = min(following, cone.numbers[place])
+    store(cone.tally, (0, 0), alive & (more | (ones & twos & fours & eights & sixteens)))
+    store(cone.tally, (1, 0), more)
+    return following
 
 
 @lean_kernel
-def is_neighbour(cone: Cone, generator: int, candidate: int, count: int) -> bool:
-    """Test one of the `count` candidates in `near`, which this may reorder. Any third generator is among them."""
-    near, signatures, shared = cone.near, cone.signatures, 0
+def is_neighbour(cone: Cone, generator: int, candidate: int) -> bool:
+    """Test one of the candidates that were just found."""
+    witnesses, signatures, shared = cone.witnesses, cone.signatures, 0
     wanted = load(signatures, (generator, 0)) & load(signatures, (candidate, 0))
     if cone.facet_count > 1 << BLOCK_BITS:  # a signature's bit then stands for several facets
         shared, spare = intersect(cone, generator, candidate), len(signatures) - 1
@@ -66,16 +75,19 @@ def is_neighbour(cone: Cone, generator: int, candidate: int, count: int) -> bool
         for facet in cone.common[:shared]:
             signatures[spare, (facet >> 6) & (LANES - 1)] |= 1 << (facet & 63)
         wanted = load(signatures, (spare, 0))
-    for k in range(count):
-        third = near[k]
+    for k in range(cone.witness_count):
+        third = witnesses[k]
         if bits((load(signatures, (third, 0)) & wanted) != wanted) or third == candidate:
             continue
         found, facets = 0, facets_of(cone, third)
         while found < shared and holds(facets, cone.common[found]):
             found += 1
         if found == shared:
-            near[k], near[k >> 2] = near[k >> 2], third  # one that lies on many facets is likely to serve again
+            witnesses[k], witnesses[k >> 2] = (
+                witnesses[k >> 2],
+                third,
+            )  # one that lies on many facets is likely to serve again
             cone.work += k + shared
             return False
-    cone.work += count
+    cone.work += cone.witness_count
     return True

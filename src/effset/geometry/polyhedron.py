@@ -139,7 +139,7 @@ class Polyhedron:
         if needed > self.memory_limit:
             raise MemoryError
         self.size = needed
-        near, doomed, touching, pending = np.empty((4, size + 1), dtype=np.int64)
+        near, witnesses, doomed, touching, pending = np.empty((5, size + 1), dtype=np.int64)
         self.cone = cone = Cone(
             points=np.empty((size, points.shape[1])),
             level=np.array(saved["level"], dtype=float),
@@ -152,10 +152,11 @@ class Polyhedron:
             blocks=aligned_zeros(blocks, LANES, dtype=np.int64),
             links=np.empty((size, dimension - 1), dtype=np.int32),
             pending=pending,
-            tally=aligned_zeros(span, max(dimension - 3, 0).bit_length() + 1, LANES, dtype=np.int64),
-            seen=_integers(span),
-            visited=_integers(span),
+            cursors=_integers(sets),
+            limits=_integers(sets),
+            tally=_integers(2, LANES),
             near=near,
+            witnesses=witnesses,
             common=np.empty(sets, dtype=np.int32),
             slot=np.full(sets, -1, dtype=np.int64),
             side=np.empty(size),
