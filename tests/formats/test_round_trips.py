@@ -153,7 +153,7 @@ def test_a_mutated_file_is_an_error_or_a_model_and_blocks_read_like_lines(
 
 
 def test_blocks_take_the_layouts_that_programs_write():
-    assert bulk.vlp_entries("a 1 2 .5\na  3 4 -1e3", "a").values.tolist() == [0.5, -1000]
+    assert bulk.vlp_entries("a 1 2 .5\na  3 4 -1e3", "a")[2].tolist() == [0.5, -1000]
     names, entries = bulk.mps_entries(" x r 1 s 2\n y s 3", {"r": 0, "s": 1})
     assert (names, [part.tolist() for part in entries]) == (["x", "y"], [[0, 1, 1], [0, 0, 1], [1, 2, 3]])
     rows = bulk.lp_rows("a: x - 2 y\n - z <= -1\n 2b: -3 x + +4 y = 0")

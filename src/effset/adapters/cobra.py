@@ -5,11 +5,12 @@ COBRApy states each flux as a forward variable minus a reverse one. Here a react
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any
 
-from effset.adapters.linked import Link, LinkedProblem, Terms, not_linear
+from effset.adapters.linked import Link, LinkedProblem, not_linear
+from effset.formats.draft import Terms
 from effset.model.arrays import Array
 from effset.model.errors import InputError, UnsupportedError, suggestion
 
@@ -40,12 +41,7 @@ def from_cobra(
     """
     if not all(hasattr(model, part) for part in ("reactions", "variables", "constraints")):
         raise InputError(f"from_cobra takes a cobra.Model, not {type(model).__name__}")
-    link = _CobraLink(model)
-    if isinstance(criteria, Mapping) and not link.is_expression(criteria):
-        criteria = {name: link.spell_out(criterion) for name, criterion in criteria.items()}
-    elif isinstance(criteria, Iterable) and not isinstance(criteria, str | set | Mapping):
-        criteria = [link.spell_out(criterion) for criterion in criteria]
-    return link.finish(criteria, sense, relax)
+    return _CobraLink(model).finish(criteria, sense, relax)
 
 
 class _Fluxes(list[tuple[Any, float]]):
@@ -53,21 +49,21 @@ class _Fluxes(list[tuple[Any, float]]):
 
 
 class _CobraLink(Link):
+    """The columns go by the solver's names, and a forward variable stands for the net flux."""
+
     def __init__(self, model: Any) -> None:
         super().__init__(model.id or "")
         self.model = model
-        self.columns: dict[str, int] = {}  # by the solver's name; a forward variable stands for the net flux
         self.pairs: dict[str, tuple[Any, Any]] = {}  # forward and reverse variable, by the name of either
-        self.reverse_columns: dict[str, int] = {}
         for reaction in model.reactions:
             forward, reverse = pair = reaction.forward_variable, reaction.reverse_variable
             (low, high), (least_back, most_back) = _bounds(forward), _bounds(reverse)
-            self.columns[forward.name] = self.add_variable(reaction.id, low - most_back, high - least_back, False)
+            self.add_variable(forward.name, reaction.id, low - most_back, high - least_back, False)
             self.pairs[forward.name] = self.pairs[reverse.name] = pair
         for variable in model.variables:
             if variable.name not in self.pairs:
                 integer = variable.type != "continuous"
-                self.columns[variable.name] = self.add_variable(variable.name, *_bounds(variable), integer)
+                self.add_variable(variable.name, variable.name, *_bounds(variable), integer)
             elif variable.type != "continuous":
                 raise InputError(f"the flux {variable.name!r} is declared {variable.type}; fluxes must be continuous")
         for constraint in model.constraints:
@@ -157,14 +153,13 @@ class _CobraLink(Link):
 
     def _reverse_column(self, forward: Any, reverse: Any, what: str) -> int:
         """A sum that weighs the two directions apart, as a cap on total flux does, needs the reverse flux as well."""
-        if reverse.name not in self.reverse_columns:
+        if reverse.name not in self.columns:
             if self.finished:
                 raise InputError(f"{what} weighs the two directions of {forward.name!r} apart; use its net flux")
-            column = self.add_variable(f"{forward.name}_reverse", *_bounds(reverse), False)
+            column = self.add_variable(reverse.name, f"{forward.name}_reverse", *_bounds(reverse), False)
             terms = [self.columns[forward.name], column], [1.0, 1.0], 0.0
             self.add_row(f"{forward.name}_forward", terms, *_bounds(forward))
-            self.reverse_columns[reverse.name] = column
-        return self.reverse_columns[reverse.name]
+        return self.columns[reverse.name]
 
     def store(self, x: Array) -> None:
         raise UnsupportedError("a cobra.Model holds no fluxes: use result.to_pandas(), which model.summary() takes too")

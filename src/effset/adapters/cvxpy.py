@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from effset.adapters.linked import Link, LinkedProblem, Terms, not_linear
+from effset.adapters.linked import Link, LinkedProblem, not_linear
+from effset.formats.draft import Terms
 from effset.model.arrays import Array
 from effset.model.errors import InputError, import_extra
 from effset.model.matrices import dense
@@ -65,17 +66,18 @@ class _CvxpyLink(Link):
     def __init__(self, cvxpy: Any) -> None:
         super().__init__("")
         self.cvxpy = cvxpy
-        self.variables: dict[int, tuple[Any, int]] = {}  # by CVXPY's id: the variable and its first column
+        self.variables: list[Any] = []
 
     def first_column(self, variable: Any) -> int:
-        if variable.id not in self.variables:
+        if (variable.id, 0) not in self.columns:
             name = variable.name()
             for attribute, setting in variable.attributes.items():
                 if attribute not in _UNDERSTOOD and setting is not None and setting is not False:
                     raise InputError(f"the variable {name!r} is declared {attribute}; state that as linear constraints")
-            entries = zip(_entry_names(name, variable.shape), *_domain(variable), strict=True)
-            self.variables[variable.id] = variable, min(self.add_variable(*entry) for entry in entries)
-        return self.variables[variable.id][1]
+            for k, entry in enumerate(zip(_entry_names(name, variable.shape), *_domain(variable), strict=True)):
+                self.add_variable((variable.id, k), *entry)
+            self.variables.append(variable)
+        return self.columns[variable.id, 0]
 
     def add_constraint(self, name: str, constraint: Any) -> None:
         what = f"the constraint {name!r}"
@@ -118,7 +120,8 @@ class _CvxpyLink(Link):
         ]
 
     def store(self, x: Array) -> None:
-        for variable, first in self.variables.values():
+        for variable in self.variables:
+            first = self.columns[variable.id, 0]
             # The `value` setter would refuse a relaxed integer, or a rounding error beyond a bound.
             variable.save_value(x[first : first + variable.size].reshape(variable.shape, order="F").copy())
 

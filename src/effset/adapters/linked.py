@@ -2,19 +2,17 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from effset.formats.draft import Draft
+from effset.formats.draft import Draft, Terms
 from effset.model.arrays import Array
 from effset.model.errors import InputError
 from effset.model.expression import as_point
 from effset.model.objectives import Linear
 from effset.model.problem import Problem, as_senses
-
-Terms = tuple[Sequence[int], Sequence[float], float]  # columns, their coefficients, and a constant
 
 
 class LinkedProblem(Problem):
@@ -52,6 +50,7 @@ class Link(ABC):
     def __init__(self, name: str) -> None:
         self.draft = Draft()
         self.draft.name = name
+        self.columns: dict[Any, int] = {}  # by whatever tells the library's variables apart
         self.finished = False
 
     @abstractmethod
@@ -64,6 +63,10 @@ class Link(ABC):
     @abstractmethod
     def store(self, x: Array) -> None: ...
 
+    def spell_out(self, criterion: Any) -> Any:
+        """Turn the library's shorthand for an expression into one."""
+        return criterion
+
     def describe(self, criterion: Any) -> tuple[str, str | None]:
         """Return the name and the sense that a criterion carries itself, if any."""
         return "", None
@@ -72,27 +75,26 @@ class Link(ABC):
         """Return an item of `ranges` for each variable that `value` stands for, or None if it is no such thing."""
         return None
 
-    def add_variable(self, name: str, lower: float | None, upper: float | None, integer: bool) -> int:
+    def add_variable(self, key: Hashable, name: str, lower: float | None, upper: float | None, integer: bool) -> int:
         if self.finished:
             raise InputError(f"the variable {name!r} was not part of the model when it was converted")
-        column = self.draft.add_variable(name)
-        self.draft.lower[column] = -math.inf if lower is None else lower
-        self.draft.upper[column] = math.inf if upper is None else upper
+        column = self.columns[key] = len(self.draft.variable_names)
+        self.draft.variable_names.append(name)
+        self.draft.bound(column, -math.inf if lower is None else lower, upper)
         if integer and (lower is None or lower != upper or lower % 1):
             self.draft.integers.add(column)
         return column
 
     def add_row(self, name: str, terms: Terms, lower: float | None, upper: float | None) -> None:
-        columns, values, constant = terms
-        sides = -math.inf if lower is None else lower - constant, math.inf if upper is None else upper - constant
-        _require_finite([*values, *(side for side in sides if math.isnan(side))], f"the constraint {name!r}")
-        self.draft.add_terms(self.draft.add_row(name, *sides), columns, values)
+        row = self.draft.add_row(name, terms, lower, upper)
+        sides = self.draft.row_lower[row], self.draft.row_upper[row]
+        _require_finite([*terms[1], *filter(math.isnan, sides)], f"the constraint {name!r}")
 
     def finish(self, criteria: Any, sense: str | Sequence[str] | None, relax: bool) -> LinkedProblem:
         named = self._named(criteria)
         senses = [None] * len(named) if sense is None else as_senses(sense, len(named))
         for position, ((name, criterion), given) in enumerate(zip(named, senses, strict=True), 1):
-            self._add_criterion(name, criterion, given, position)
+            self._add_criterion(name, self.spell_out(criterion), given, position)
         problem = self.draft.build(LinkedProblem, relax)
         vars(problem)["_link"], self.finished, self.draft = self, True, Draft()
         return problem
@@ -115,7 +117,7 @@ class Link(ABC):
             raise InputError(f"{what} has no sense; pass sense='max' or 'min', or one such word per criterion")
         columns, values, constant = self.terms(criterion, what)
         _require_finite([*values, constant], what)
-        self.draft.add_terms(self.draft.add_criterion(name or own_name, sense, constant), columns, values)
+        self.draft.add_criterion(name or own_name, sense, (columns, values, constant))
 
 
 def not_linear(what: str, part: object) -> InputError:

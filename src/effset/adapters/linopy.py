@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from effset.adapters.linked import Link, LinkedProblem, Terms, not_linear
+from effset.adapters.linked import Link, LinkedProblem, not_linear
+from effset.formats.draft import Terms
 from effset.model.arrays import Array, Indices
 from effset.model.errors import InputError, import_extra
 
@@ -56,23 +57,22 @@ class _LinopyLink(Link):
     def __init__(self, model: Any, network: Any, linopy: Any) -> None:
         super().__init__("" if network is None or network.name == "Unnamed Network" else network.name)
         self.model, self.network, self.linopy = model, network, linopy
-        labels = [self._add_variables(name, variable) for name, variable in model.variables.items()]
-        self.columns = {label: column for column, label in enumerate(np.concatenate([[], *labels]).tolist())}
+        for name, variable in model.variables.items():
+            self._add_variables(name, variable)
         self.names = self.draft.variable_names
         for name, constraint in model.constraints.items():
             self._add_rows(name, constraint)
 
-    def _add_variables(self, name: str, variable: Any) -> Indices:
+    def _add_variables(self, name: str, variable: Any) -> None:
         if variable.attrs.get("sos_type") or variable.attrs.get("semi_continuous"):
             kind = "a special ordered set" if variable.attrs.get("sos_type") else "semi-continuous"
             raise not_linear(f"the variable {name!r}", f"it is {kind}")
         labels, integer = variable.labels, bool(variable.attrs.get("integer") or variable.attrs.get("binary"))
-        lower, upper = _entries(variable.lower, labels), _entries(variable.upper, labels)
-        for entry, low, high in zip(_entry_names(name, labels), lower.tolist(), upper.tolist(), strict=True):
+        parts = (_entries(part, labels).tolist() for part in (labels, variable.lower, variable.upper))
+        for entry, label, low, high in zip(_entry_names(name, labels), *parts, strict=True):
             if np.isnan(low) or np.isnan(high):
                 raise InputError(f"a bound of {entry!r} is NaN; do the labels of the bounds match the variable's?")
-            self.add_variable(entry, low, high, integer)
-        return _entries(labels, labels)
+            self.add_variable(label, entry, low, high, integer)
 
     def _add_rows(self, name: str, constraint: Any) -> None:
         if getattr(constraint, "is_indicator", False):

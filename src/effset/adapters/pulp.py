@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from effset.adapters.linked import Link, LinkedProblem, Terms, not_linear
+from effset.adapters.linked import Link, LinkedProblem, not_linear
+from effset.formats.draft import Terms
 from effset.model.arrays import Array
 from effset.model.errors import InputError, import_extra
 
@@ -45,7 +46,6 @@ class _PulpLink(Link):
         super().__init__("" if model.name == "NoName" else model.name)
         self.pulp, self.model = pulp, model  # in PuLP 4, variables work only as long as their model lives
         self.variables: list[Any] = []
-        self.columns: dict[tuple[int, str], int] = {}
         for variable in model.variables():
             self._column(variable)
         if callable(model.constraints):  # a method in PuLP 4, and a dictionary before
@@ -59,7 +59,7 @@ class _PulpLink(Link):
         key = hash(variable), variable.name  # PuLP 4 makes a new object at each use, and == builds a constraint
         if key not in self.columns:
             integer = variable.cat != self.pulp.LpContinuous
-            self.columns[key] = self.add_variable(variable.name, variable.lowBound, variable.upBound, integer)
+            self.add_variable(key, variable.name, variable.lowBound, variable.upBound, integer)
             self.variables.append(variable)
         return self.columns[key]
 

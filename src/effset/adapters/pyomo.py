@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from effset.adapters.linked import Link, LinkedProblem, Terms, not_linear
+from effset.adapters.linked import Link, LinkedProblem, not_linear
+from effset.formats.draft import Terms
 from effset.model.arrays import Array
 from effset.model.errors import Error, InputError, import_extra
 
@@ -77,7 +78,6 @@ class _PyomoLink(Link):
         super().__init__("" if model.name == "unknown" else model.name)
         self.pyomo, self.relax = pyomo, relax
         self.variables: list[Any] = []
-        self.columns: dict[int, int] = {}  # by id, since == between variables builds a constraint
         self.fixed: dict[int, float] = {}
         for variable in model.component_data_objects(pyomo.Var, active=True):
             self._column(variable)
@@ -87,7 +87,7 @@ class _PyomoLink(Link):
                 self.add_row(constraint.name, self.terms(constraint.body, what), constraint.lb, constraint.ub)
 
     def _column(self, variable: Any) -> int:
-        if id(variable) not in self.columns:
+        if id(variable) not in self.columns:  # by id, since == between variables builds a constraint
             with _reading(f"the bounds of {variable.name!r}"):
                 bounds = variable.bounds
             if variable.fixed:
@@ -100,7 +100,7 @@ class _PyomoLink(Link):
                     f"the domain of {variable.name!r} is {variable.domain}, which is neither an interval nor a run of "
                     "integers; state it with integer variables and linear constraints"
                 )
-            self.columns[id(variable)] = self.add_variable(variable.name, bounds[0], bounds[1], integer)
+            self.add_variable(id(variable), variable.name, bounds[0], bounds[1], integer)
             self.variables.append(variable)
         return self.columns[id(variable)]
 

@@ -8,6 +8,7 @@ from itertools import combinations
 import numpy as np
 
 import effset
+from effset.formats.draft import reverse
 from effset.model.arrays import Array, Mask
 from effset.model.errors import SolveError, some
 from effset.model.problem import Problem, changed, has_cone, relaxation, signs
@@ -109,7 +110,7 @@ def _naming(names: Sequence[str], chosen: Mask, what: str) -> list[str]:
 
 def _extremes(problem: Problem) -> tuple[Array, Array, Mask]:
     """Return each criterion's best and worst value, and whether they are the same."""
-    opposite = changed(problem, sense=tuple("min" if sense == "max" else "max" for sense in problem.sense))
+    opposite = changed(problem, sense=tuple(map(reverse, problem.sense)))
     best, worst = effset.ideal(problem), effset.ideal(opposite)
     return best, worst, _same(best - problem.constants, worst - problem.constants, problem.criteria)
 

@@ -6,7 +6,7 @@ by piece, so it alone defines the format and words the errors.
 
 import re
 from array import array
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import repeat
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from effset.model.arrays import Array, Indices
 
 Words = NDArray[np.object_]
+Entries = tuple[Indices, Indices, Array]  # rows, columns and values
 
 # The role of a word in an LP file, by its first character: Sign, Number, Relation or Variable. Beyond these, a Label
 # follows the end of a row, and a number that is Joined to its sign is longer than the sign.
@@ -27,12 +28,6 @@ _LP_ROWS = re.compile(rb"(?:LS?[NJ]?V(?:(?:J|S[NJ]?)V)*+R[NJ])++")
 _STRICT: dict[int | str, Any] | None = {1: int, 2: int} if np.lib.NumpyVersion(np.__version__) < "2.3.0" else None
 
 
-class Entries(NamedTuple):
-    rows: Indices
-    columns: Indices
-    values: Array
-
-
 def vlp_entries(block: str, letter: str) -> Entries | None:
     """Read lines of the form `letter ROW COLUMN VALUE`, one entry for each line."""
     layout = [("letter", "U2"), ("row", np.int64), ("column", np.int64), ("value", float)]
@@ -42,7 +37,7 @@ def vlp_entries(block: str, letter: str) -> Entries | None:
     except ValueError:
         return None
     regular = len(table) == len(lines) and (table["letter"] == letter).all() and np.isfinite(table["value"]).all()
-    return Entries(table["row"], table["column"], table["value"]) if regular and "_" not in block else None
+    return (table["row"], table["column"], table["value"]) if regular and "_" not in block else None
 
 
 def mps_entries(block: str, rows: Mapping[str, int]) -> tuple[list[str], Entries] | None:
@@ -60,7 +55,7 @@ def mps_entries(block: str, rows: Mapping[str, int]) -> tuple[list[str], Entries
     columns = np.repeat(np.cumsum(first) - 1, counts // 2)
     if values is None or found.min() < 0 or not np.diff(np.sort(columns * len(rows) + found)).all():
         return None
-    return names[first].tolist(), Entries(found, columns, values)
+    return names[first].tolist(), (found, columns, values)
 
 
 class LpRows(NamedTuple):
@@ -103,8 +98,9 @@ def indices(names: list[str], known: Mapping[str, int]) -> Indices:
     return np.fromiter(map(known.get, names, repeat(-1)), np.int64, len(names))
 
 
-def extend(store: array, values: np.ndarray) -> None:
-    store.frombytes(values.astype(store.typecode).tobytes())
+def extend(stores: Sequence[array], parts: Sequence[np.ndarray]) -> None:
+    for store, part in zip(stores, parts, strict=True):
+        store.frombytes(part.astype(store.typecode).tobytes())
 
 
 def _words(text: str) -> Words:

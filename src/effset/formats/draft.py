@@ -2,18 +2,19 @@
 
 import math
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
 from scipy import sparse
 
-from effset.formats.bulk import extend
 from effset.formats.fields import require_sizes
-from effset.model.arrays import Array, Indices
 from effset.model.problem import Problem
 
 Kind = TypeVar("Kind", bound=Problem)
+Terms = tuple[Sequence[int], Sequence[float], float]  # columns, their coefficients, and a constant
+
+NO_TERMS: Terms = (), (), 0.0
 
 
 class Draft:
@@ -32,39 +33,42 @@ class Draft:
         self.senses: dict[int, str] = {}
         self.constants: dict[int, float] = {}
         self.dropped: set[int] = set()  # rows that are no part of the model
-        self.rows, self.columns, self.values = array("i"), array("i"), array("d")
+        self.entries = array("i"), array("i"), array("d")  # rows, columns and values
 
-    def add_variable(self, name: str) -> int:
-        self.variable_names.append(name)
-        return len(self.variable_names) - 1
+    def bound(self, column: int, lower: float | None, upper: float | None) -> None:
+        """Set those bounds of a variable that are not None."""
+        if lower is not None:
+            self.lower[column] = lower
+        if upper is not None:
+            self.upper[column] = upper
 
-    def add_row(self, name: str, lower: float = -math.inf, upper: float = math.inf) -> int:
-        """Add a row, which gets a default name if `name` is empty."""
+    def add_row(
+        self, name: str, terms: Terms = NO_TERMS, lower: float | None = None, upper: float | None = None
+    ) -> int:
+        """Add a row, which gets a default name if `name` is empty. The constant moves to the sides."""
+        row, (columns, values, constant) = len(self.row_names), terms
         self.row_names.append(name)
-        self.row_lower.append(lower)
-        self.row_upper.append(upper)
-        return len(self.row_names) - 1
-
-    def add_criterion(self, name: str, sense: str, constant: float = 0.0) -> int:
-        row = self.add_row(name)
-        self.senses[row], self.constants[row] = sense, constant
+        self.row_lower.append(-math.inf if lower is None else lower - constant)
+        self.row_upper.append(math.inf if upper is None else upper - constant)
+        self.add_terms(row, columns, values)
         return row
 
-    def add_terms(self, row: int, columns: Sequence[int], values: Iterable[float]) -> None:
-        self.rows.extend([row] * len(columns))
-        self.columns.extend(columns)
-        self.values.extend(values)
+    def add_criterion(self, name: str, sense: str, terms: Terms = NO_TERMS) -> None:
+        row = self.add_row(name, terms)
+        self.senses[row], self.constants[row] = sense, terms[2]
 
-    def add_entries(self, rows: Indices, columns: Indices, values: Array) -> None:
-        for store, part in ((self.rows, rows), (self.columns, columns), (self.values, values)):
-            extend(store, part)
+    def add_terms(self, row: int, columns: Sequence[int], values: Sequence[float]) -> None:
+        self.entries[0].extend([row] * len(columns))
+        self.entries[1].extend(columns)
+        self.entries[2].extend(values)
 
     def build(self, kind: type[Kind], relax: bool) -> Kind:
         """Return the problem. Repeated terms add up. `relax` makes integer variables continuous."""
         criteria, count = list(self.senses), len(self.variable_names)
-        rows = [i for i in range(len(self.row_names)) if i not in self.senses and i not in self.dropped]
+        rows = [row for row in range(len(self.row_names)) if row not in self.senses and row not in self.dropped]
         require_sizes(len(criteria), len(rows), count)
-        matrix = sparse.csr_array((self.values, (self.rows, self.columns)), shape=(len(self.row_names), count))
+        i, j, values = self.entries
+        matrix = sparse.csr_array((values, (i, j)), shape=(len(self.row_names), count))
         lower, upper = np.zeros(count), np.full(count, np.inf)
         lower[list(self.lower)], upper[list(self.upper)] = list(self.lower.values()), list(self.upper.values())
         return kind.from_rows(
@@ -75,11 +79,11 @@ class Draft:
             np.array(self.row_upper)[rows],
             lower,
             upper,
-            constants=[self.constants[i] for i in criteria],
+            constants=[self.constants[row] for row in criteria],
             integrality=None if relax else np.isin(np.arange(count), list(self.integers)),
             variable_names=distinct(self.variable_names, "x"),
-            row_names=distinct([self.row_names[i] for i in rows], "r"),
-            criterion_names=distinct([self.row_names[i] for i in criteria], "f"),
+            row_names=distinct([self.row_names[row] for row in rows], "r"),
+            criterion_names=distinct([self.row_names[row] for row in criteria], "f"),
             name=self.name,
         )
 

@@ -1,21 +1,12 @@
-"""What the model readers share: numbers, size limits, and a complaint that does not yet know its file."""
+"""What the model readers share: numbers and size limits."""
 
 import math
 import re
 
-from effset.formats.text import shown
-from effset.model.errors import InputError
+from effset.formats.text import Malformed, shown
 
 MAX_SIZES = {"variables": 2_000_000, "rows": 2_000_000, "criteria": 10_000, "cone generators": 10_000}
 MAX_DENSE_ENTRIES = 50_000_000  # the criteria are kept as a dense matrix
-
-
-class Malformed(InputError):
-    """A fault in the text of a model. `read` turns it into a FileError."""
-
-    def __init__(self, reason: str, line: int | None = None) -> None:
-        super().__init__(reason)
-        self.line = line
 
 
 def limit(field: str) -> float:

@@ -6,10 +6,11 @@ import warnings
 from collections.abc import Mapping
 
 from effset.formats import lp, mps, vlp, writers
+from effset.formats.text import Malformed, opened
 from effset.model.criteria import with_criteria
 from effset.model.errors import FileError, InputError, some
 from effset.model.problem import Problem
-from effset.store.files import PathLike, read_text, unpacked_name, write_atomically
+from effset.store.files import PathLike, unpacked_name, write_atomically
 
 FORMATS = ("vlp", "mop", "mps", "lp")
 
@@ -50,14 +51,11 @@ def read(
         ('cost', 'wind + solar')
     """
     stem, kind = _stem_and_format(path, format)
-    text = read_text(path, encoding, comment=_COMMENTS.get(kind or ""))
-    if not text or text.isspace():
-        raise FileError("the file is empty", path)
-    if kind is None:
-        if not (opening := _OPENINGS.search(text)):
-            raise FileError("this is not a model in VLP, MOP, MPS or LP format", path)
-        kind = opening.lastgroup
-    try:
+    with opened(path, encoding, _COMMENTS.get(kind or "")) as text:
+        if kind is None:
+            if not (opening := _OPENINGS.search(text)):
+                raise Malformed("this is not a model in VLP, MOP, MPS or LP format")
+            kind = opening.lastgroup
         if kind == "vlp":
             problem = vlp.parse(text, stem)
         else:
@@ -70,8 +68,6 @@ def read(
             if draft.strays:
                 reason = "have a bound or a type, but are in no row and no objective; are they misspelt?"
                 warnings.warn(f"{os.fspath(path)}: the variables {some(draft.strays)} {reason}", stacklevel=2)
-    except InputError as error:
-        raise FileError(str(error), path, getattr(error, "line", None)) from None
     return problem if criteria is None else with_criteria(problem, criteria)
 
 

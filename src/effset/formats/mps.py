@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from effset.formats import bulk
 from effset.formats.draft import Draft, reverse
-from effset.formats.fields import Malformed, coefficient, limit
-from effset.formats.text import last_line, numbered_blocks, shown
+from effset.formats.fields import coefficient, limit
+from effset.formats.text import Lines, Malformed, expected, last_line, shown
 
 COMMENT = r"^\*.*"
 
@@ -18,7 +18,7 @@ _SECTIONS_OF_A_ROW = ("QCMATRIX ", "QSECTION ", "CSECTION ")  # nonlinear, with 
 _SENSE_COMMENT = re.compile(r"(?i)\*\s*SENSE\s*:\s*(MAX|MIN)")  # all that PuLP says of the sense
 _QUADRATIC = re.compile(r"(?im)^(?:QUADOBJ|QMATRIX|QSECTION|QCMATRIX)\b")
 _BOUNDS_WITH_VALUE = {"LO", "UP", "FX", "LI", "UI"}
-_BOUNDS_WITHOUT_VALUE = {"FR", "MI", "PL", "BV"}
+_BOUNDS_WITHOUT_VALUE = {"FR": (-math.inf, math.inf), "MI": (-math.inf, None), "PL": (None, math.inf), "BV": (0.0, 1.0)}
 
 
 def parse(text: str, dialect: str | None) -> Draft:
@@ -28,9 +28,9 @@ def parse(text: str, dialect: str | None) -> Draft:
     """
     errors = []
     for split in (str.split, _fixed_fields):
-        reader = _Reader()
+        reader = _Reader(text, split)
         try:
-            reader.read(text, split)
+            reader.read()
         except Malformed as error:
             errors.append(error)
         else:
@@ -45,8 +45,9 @@ def _fixed_fields(line: str) -> list[str]:
 
 
 class _Reader:
-    def __init__(self) -> None:
-        self.draft, self.line = Draft(), 0
+    def __init__(self, text: str, split: Callable[[str], list[str]]) -> None:
+        self.draft, self.lines, self.split = Draft(), Lines(text), split
+        self.lines.at_once = self._column_block if split is str.split else None
         self.rows: dict[str, int] = {}
         self.columns: dict[str, int] = {}
         self.kinds: list[str] = []
@@ -58,7 +59,7 @@ class _Reader:
         self.sets: dict[str, str] = {}
         self.negative_upper: dict[int, int] = {}  # the line of each such bound
         self.among_integers = False
-        self.column_name, self.column, self.column_rows = "", -1, set[int]()
+        self.column_name, self.column_rows = "", set[int]()
         self.section: Callable[[list[str]], None] = self._outside
         self.sections: dict[str, Callable[[list[str]], None]] = {
             "OBJSENSE": self._sense,
@@ -72,22 +73,20 @@ class _Reader:
             "BOUNDS": self._bound,
         }
 
-    def read(self, text: str, split: Callable[[str], list[str]]) -> None:
+    def read(self) -> None:
+        text = self.lines.text
         try:
-            for first, block in numbered_blocks(text):
-                if self.section == self._column and split is str.split and self._column_block(block):
+            for line in self.lines:
+                fields = self.split(line) if line[0] == " " else line.split()
+                if fields[0][0] == "*" and self._comment(fields, line):
                     continue
-                for self.line, line in enumerate(block.split("\n"), first):
-                    fields = split(line) if line[:1] == " " else line.split()
-                    if not fields or (fields[0][0] == "*" and self._comment(fields, line)):
-                        continue
-                    if not self._record(fields, line):
-                        if _QUADRATIC.search(text, text.find(f"\n{line}")):
-                            raise Malformed("a quadratic part follows ENDATA, but effset solves linear models")
-                        return
+                if not self._record(fields, line):
+                    if _QUADRATIC.search(text, text.find(f"\n{line}")):
+                        raise Malformed("a quadratic part follows ENDATA, but effset solves linear models")
+                    return
         except Malformed as error:
-            cut = self.line == last_line(text)
-            raise Malformed(f"{error}{'; the file ends here, so it seems cut off' * cut}", self.line) from None
+            cut = self.lines.number == last_line(text)
+            raise Malformed(f"{error}{'; the file ends here, so it seems cut off' * cut}", self.lines.number) from None
         raise Malformed("the file ends without ENDATA, so it seems cut off", last_line(text))
 
     def _comment(self, fields: list[str], line: str) -> bool:
@@ -125,11 +124,11 @@ class _Reader:
         return fields
 
     def _outside(self, fields: list[str]) -> None:
-        raise Malformed(f"expected NAME, OBJSENSE or ROWS, not {shown(' '.join(fields))}")
+        raise expected("NAME, OBJSENSE or ROWS", fields)
 
     def _sense(self, fields: list[str]) -> None:
         if len(fields) > 1 or fields[0].upper() not in _SENSES:
-            raise Malformed(f"expected MIN or MAX, not {shown(' '.join(fields))}")
+            raise expected("MIN or MAX", fields)
         if self.sense not in ("", sense := _SENSES[fields[0].upper()]):
             raise Malformed(
                 f"this says {sense}imise, but an earlier line says {self.sense}imise; remove one of the two"
@@ -142,8 +141,7 @@ class _Reader:
     def _row(self, fields: list[str]) -> None:
         kind = fields[0].upper()
         if kind not in ("N", "E", "L", "G") or len(fields) not in ((2, 6) if kind == "N" else (2,)):
-            forms = "N, E, L or G and a name, or 'N NAME PRIORITY WEIGHT ABSTOL RELTOL'"
-            raise Malformed(f"expected {forms}, not {shown(' '.join(fields))}")
+            raise expected("N, E, L or G and a name, or 'N NAME PRIORITY WEIGHT ABSTOL RELTOL'", fields)
         if fields[1] in self.rows:
             raise Malformed(f"there are two rows named {shown(fields[1])}")
         row = self.rows[fields[1]] = self.draft.add_row(fields[1])
@@ -151,7 +149,7 @@ class _Reader:
         if fields[2:]:
             _, self.weights[row], _, _ = map(limit, fields[2:])
         elif kind == "N":
-            self.plain[row] = self.line
+            self.plain[row] = self.lines.number
 
     def _cut(self, fields: list[str]) -> None:
         """The rows imply any user cuts."""
@@ -160,7 +158,7 @@ class _Reader:
 
     def _column(self, fields: list[str]) -> None:
         if len(fields) not in (3, 5):
-            raise Malformed(f"expected 'COLUMN ROW VALUE [ROW VALUE]', not {shown(' '.join(fields))}")
+            raise expected("'COLUMN ROW VALUE [ROW VALUE]'", fields)
         if fields[1] not in self.rows and fields[1].upper() == "'MARKER'":
             self._marker(fields[2].upper())
             return
@@ -172,10 +170,10 @@ class _Reader:
                 fault = "is not declared under ROWS" if row is None else f"comes twice in column {shown(fields[0])}"
                 raise Malformed(f"the row {shown(fields[k])} {fault}")
             self.column_rows.add(row)
-            self.draft.add_terms(row, [self.column], [coefficient(fields[k + 1])])
+            self.draft.add_terms(row, [self.columns[fields[0]]], [coefficient(fields[k + 1])])
 
-    def _column_block(self, block: str) -> bool:
-        if not (found := bulk.mps_entries(block, self.rows)):
+    def _column_block(self, block: str, _: int) -> bool:
+        if self.section != self._column or not (found := bulk.mps_entries(block, self.rows)):
             return False
         names, (rows, columns, values) = found
         continued = names[0] == self.column_name
@@ -185,7 +183,7 @@ class _Reader:
             return False
         if any(name[0] == "*" for name in names):
             return False
-        self.draft.add_entries(rows, columns + len(self.columns) - continued, values)
+        bulk.extend(self.draft.entries, (rows, columns + len(self.columns) - continued, values))
         for name in fresh:
             self._start_column(name)
         self.column_rows.update(rows[columns == columns[-1]].tolist())
@@ -201,14 +199,14 @@ class _Reader:
             raise Malformed(f"the column {shown(name)} came earlier too; the lines of a column must stand together")
         if name[0] == "*" and name[1:] in self.columns:
             raise Malformed(f"{shown(name)} may be a column or a comment; a comment's * stands in the first column")
-        self.column = self.columns[name] = self.draft.add_variable(name)
+        self.columns[name] = len(self.columns)
         self.column_name, self.column_rows = name, set()
         if self.among_integers:
-            self.draft.integers.add(self.column)
+            self.draft.integers.add(self.columns[name])
 
     def _side(self, fields: list[str], section: str, values: dict[int, float]) -> None:
         if not 2 <= len(fields) <= 5:
-            raise Malformed(f"expected '[SET] ROW VALUE [ROW VALUE]', not {shown(' '.join(fields))}")
+            raise expected("'[SET] ROW VALUE [ROW VALUE]'", fields)
         named = len(fields) % 2
         if named:
             self._require_one_set(section, fields[0])
@@ -233,26 +231,24 @@ class _Reader:
         if rest and (kind in _BOUNDS_WITH_VALUE or len(rest) == 3 or (without_set and "BOUNDS" not in self.sets)):
             value = limit(rest.pop())
         if (kind not in _BOUNDS_WITH_VALUE and kind not in _BOUNDS_WITHOUT_VALUE) or len(rest) not in (1, 2):
-            kinds = "LO, UP, FX, FR, MI, PL, BV, LI or UI"
-            raise Malformed(f"expected 'TYPE [SET] COLUMN [VALUE]' of type {kinds}, not {shown(' '.join(fields))}")
+            raise expected("'TYPE [SET] COLUMN [VALUE]' of type LO, UP, FX, FR, MI, PL, BV, LI or UI", fields)
         if len(rest) == 2:
             self._require_one_set("BOUNDS", rest[0])
         if (column := self.columns.get(rest[-1])) is None:
             if len(rest) == 1 and ("BOUNDS" in self.sets or fields[-1] in self.columns):
                 raise Malformed(f"{shown(' '.join(fields))} lacks its column or its value")
-            column = self.columns[rest[-1]] = draft.add_variable(rest[-1])
+            column = self.columns[rest[-1]] = len(self.columns)
             draft.strays.append(rest[-1])
-        if kind not in ("UP", "UI", "PL"):
-            draft.lower[column] = value if kind in _BOUNDS_WITH_VALUE else 0.0 if kind == "BV" else -math.inf
-        if kind not in ("LO", "LI", "MI"):
-            draft.upper[column] = value if kind in _BOUNDS_WITH_VALUE else 1.0 if kind == "BV" else math.inf
+        given = None if kind in ("UP", "UI") else value, None if kind in ("LO", "LI") else value
+        draft.bound(column, *_BOUNDS_WITHOUT_VALUE.get(kind, given))
         if kind in ("BV", "LI", "UI"):
             draft.integers.add(column)
         if kind in ("UP", "UI") and value < 0:
-            self.negative_upper[column] = self.line
+            self.negative_upper[column] = self.lines.number
 
     def finish(self, dialect: str | None) -> Draft:
         draft, sense = self.draft, self.sense or "min"
+        draft.variable_names = list(self.columns)
         for column, line in self.negative_upper.items():
             if column not in draft.lower:
                 raise Malformed(

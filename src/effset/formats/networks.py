@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from numbers import Integral
 
 from effset.flow.network import MAX_ARCS, Network, capacity_fault
-from effset.formats.text import last_line, numbered_lines, shown
+from effset.formats.text import Lines, Malformed, opened, shown
 from effset.model.errors import FileError, InputError
-from effset.store.files import PathLike, read_text
+from effset.store.files import PathLike
 
 _COMMENT = r"^[^\S\n]*[cC<].*|~.*"
 _WHOLE = re.compile(r"\+?([0-9]{1,18})(?:\.0*)?")
@@ -39,25 +39,32 @@ def read_network(path: PathLike, *, source: int | str | None = None, sink: int |
     Example:
         >>> network = effset.read_network("examples/roads.max")
     """
-    text = read_text(path, comment=_COMMENT)
-    if not text.strip():
-        raise FileError("the file is empty", path)
-    reader = _Reader(path, text)
-    (_read_tntp if text.lstrip().startswith(("<", "~")) else _read_dimacs)(reader)
-    ends = reader.terminal("source", source), reader.terminal("sink", sink)
+    reader = _Reader()
+    with opened(path, None, _COMMENT) as text, Lines(text) as lines:
+        read = _read_tntp if text.lstrip().startswith(("<", "~")) else _read_dimacs
+        read(reader, map(str.strip, lines))
+        if len(reader.arcs) != reader.arc_count:
+            raise Malformed(
+                f"the file ends after {len(reader.arcs)} of the {reader.arc_count} arcs that its header declares; "
+                "it is cut off, or the count is wrong"
+            )
+    ends = reader.terminal("source", source, path), reader.terminal("sink", sink, path)
     if ends[0] == ends[1]:
         raise FileError(f"the source and the sink are both node {ends[0]}; they must differ", path)
     arcs = [(u, v, capacity if u >= reader.first_through or u in ends else 0) for u, v, capacity in reader.arcs]
     return Network(arcs, *ends, nodes=ends)
 
 
+def _whole(word: str, what: str) -> int:
+    if not (match := _WHOLE.fullmatch(word)):
+        raise Malformed(f"{what} is {shown(word)}; it must be a whole number of at most 18 digits, without a sign")
+    return int(match[1])
+
+
 @dataclass
 class _Reader:
     """What has been read so far, and the checks that both formats share."""
 
-    path: PathLike
-    text: str
-    line: int | None = None
     node_count: int | None = None
     arc_count: int | None = None
     first_through: int = 1
@@ -65,95 +72,72 @@ class _Reader:
     arcs: list[tuple[int, int, float]] = field(default_factory=list)
     terminals: dict[str, int] = field(default_factory=dict)
 
-    def lines(self) -> Iterator[str]:
-        for number, content in numbered_lines(self.text):
-            self.line = number
-            if stripped := content.strip():
-                yield stripped
-        self.line = last_line(self.text)
-
-    def error(self, reason: str) -> FileError:
-        return FileError(reason, self.path, self.line)
-
-    def whole(self, word: str, what: str) -> int:
-        if not (match := _WHOLE.fullmatch(word)):
-            raise self.error(f"{what} is {shown(word)}; it must be a whole number of at most 18 digits, without a sign")
-        return int(match[1])
-
     def node(self, word: str) -> int:
-        node = self.whole(word, "the node")
+        node = _whole(word, "the node")
         if self.used is not None and node:
             self.used.add(node)
             if len(self.used) > (self.node_count or 0):
-                raise self.error(f"the header declares {self.node_count} nodes, and node {node} is one more")
+                raise Malformed(f"the header declares {self.node_count} nodes, and node {node} is one more")
         elif not 1 <= node <= (self.node_count or 0):
-            raise self.error(f"there is no node {node}: the header numbers the nodes from 1 to {self.node_count}")
+            raise Malformed(f"there is no node {node}: the header numbers the nodes from 1 to {self.node_count}")
         return node
 
     def declare_arcs(self, word: str) -> None:
-        self.arc_count = self.whole(word, "the number of arcs")
+        self.arc_count = _whole(word, "the number of arcs")
         if self.arc_count > MAX_ARCS:
-            raise self.error(f"the network has {self.arc_count:,} arcs, and the limit is {MAX_ARCS:,}")
+            raise Malformed(f"the network has {self.arc_count:,} arcs, and the limit is {MAX_ARCS:,}")
 
     def add_arc(self, tail: str, head: str, word: str) -> None:
         if len(self.arcs) == self.arc_count:
-            raise self.error(f"the header declares {self.arc_count} arcs, and this is one more; correct the count")
+            raise Malformed(f"the header declares {self.arc_count} arcs, and this is one more; correct the count")
         ends = self.node(tail), self.node(head)
         if not _DECIMAL.fullmatch(word):
-            raise self.error(f"the capacity is {shown(word)}; write it like 1250 or 12.5, without separators or units")
+            raise Malformed(f"the capacity is {shown(word)}; write it like 1250 or 12.5, without separators or units")
         if fault := capacity_fault(float(word)):
-            raise self.error(f"the capacity is {shown(word)}; {fault}")
+            raise Malformed(f"the capacity is {shown(word)}; {fault}")
         self.arcs.append((*ends, float(word)))
 
-    def require_all_arcs(self) -> None:
-        if len(self.arcs) != self.arc_count:
-            raise self.error(
-                f"the file ends after {len(self.arcs)} of the {self.arc_count} arcs that its header declares; "
-                "it is cut off, or the count is wrong"
-            )
-
-    def terminal(self, role: str, chosen: object) -> int:
+    def terminal(self, role: str, chosen: object, path: PathLike) -> int:
         if chosen is None:
             if role not in self.terminals:
-                raise FileError(f"the file names no {role}; choose a node, as in {role}=1 (--{role} 1)", self.path)
+                raise FileError(f"the file names no {role}; choose a node, as in {role}=1 (--{role} 1)", path)
             return self.terminals[role]
         match = _WHOLE.fullmatch(str(chosen).strip()) if isinstance(chosen, str | Integral) else None
         count = self.node_count or 0
         nodes = self.used if self.used and max(self.used) > count else range(1, count + 1)
         if not (match and int(match[1]) in nodes):
             span = f"{min(nodes)} to {max(nodes)}, with gaps" if nodes is self.used else f"1 to {count}"
-            raise InputError(f"the {role} is {chosen!r}, but the nodes of {self.path} are {span}")
+            raise InputError(f"the {role} is {chosen!r}, but the nodes of {path} are {span}")
         return int(match[1])
 
 
-def _read_dimacs(reader: _Reader) -> None:
-    for line in reader.lines():
+def _read_dimacs(reader: _Reader, lines: Iterator[str]) -> None:
+    for line in lines:
         if line[0] in "cC":
             continue
         match line.lower().split(maxsplit=4), reader.arc_count is not None:
             case ["a", tail, head, capacity], True:
                 reader.add_arc(tail, head, capacity)
             case ["p", "max", nodes, arcs], False:
-                reader.node_count = reader.whole(nodes, "the number of nodes")
+                reader.node_count = _whole(nodes, "the number of nodes")
                 reader.declare_arcs(arcs)
             case ["n", node, "s" | "t" as letter], True:
                 if _ROLES[letter] in reader.terminals:
-                    raise reader.error(f"this is a second {_ROLES[letter]}; join them to one new node by large arcs")
+                    raise Malformed(f"this is a second {_ROLES[letter]}; join them to one new node by large arcs")
                 reader.terminals[_ROLES[letter]] = reader.node(node)
             case _, False:
-                raise reader.error(
+                raise Malformed(
                     f"found {shown(line)}, but a DIMACS network starts with 'p max NODES ARCS', "
                     "and a TNTP network with lines like '<NUMBER OF NODES> 24'"
                 )
             case _:
-                raise reader.error(f"found {shown(line)}; expected 'a TAIL HEAD CAPACITY', 'n NODE s' or 'n NODE t'")
+                raise Malformed(f"found {shown(line)}; expected 'a TAIL HEAD CAPACITY', 'n NODE s' or 'n NODE t'")
     if reader.arc_count is None:
-        raise reader.error("the file holds only comments; the line 'p max NODES ARCS' is missing")
-    reader.require_all_arcs()
+        raise Malformed("the file holds only comments; the line 'p max NODES ARCS' is missing")
 
 
-def _read_tntp(reader: _Reader) -> None:
-    lines = (content for line in reader.lines() if (content := line.partition("~")[0].strip()))
+def _read_tntp(reader: _Reader, lines: Iterator[str]) -> None:
+    lines = (content for line in lines if (content := line.partition("~")[0].strip()))
     _read_metadata(reader, lines)
     reader.used = set()
     most, fewest = 0, _MAX_FIELDS + 1
@@ -161,35 +145,34 @@ def _read_tntp(reader: _Reader) -> None:
         link, closed, rest = line.partition(";")
         words = link.split(maxsplit=_MAX_FIELDS)
         if len(words) < 3 or rest.strip():
-            raise reader.error(f"found {shown(line)}; expected one link, as in 'TAIL HEAD CAPACITY ... ;'")
+            raise Malformed(f"found {shown(line)}; expected one link, as in 'TAIL HEAD CAPACITY ... ;'")
         if len(words) < most and not closed:
-            raise reader.error(f"this link has {len(words)} of {most} columns and no ';', so it is cut off")
+            raise Malformed(f"this link has {len(words)} of {most} columns and no ';', so it is cut off")
         cells = link.removesuffix("\t").split("\t", _MAX_FIELDS)  # blanks after the capacity shift nothing that is read
         columns = max(len(words), len(cells) if all(map(str.strip, cells[:3])) else 0)
         most, fewest = max(most, len(words)), min(fewest, columns)
         if fewest < most:
             which = "this link" if columns < most else "an earlier link"
-            raise reader.error(f"{which} has {fewest} of {most} columns, so its tail, head or capacity may be blank")
+            raise Malformed(f"{which} has {fewest} of {most} columns, so its tail, head or capacity may be blank")
         reader.add_arc(*words[:3])
-    reader.require_all_arcs()
 
 
 def _read_metadata(reader: _Reader, lines: Iterator[str]) -> None:
     for line in lines:
         if not (match := _METADATA.fullmatch(line)):
-            raise reader.error(f"found {shown(line)}; expected '<KEY> value', or '<END OF METADATA>' before the links")
+            raise Malformed(f"found {shown(line)}; expected '<KEY> value', or '<END OF METADATA>' before the links")
         key, value = " ".join(match[1].upper().split()), match[2].strip()
         if key == "NUMBER OF NODES":
-            reader.node_count = reader.whole(value, "the number of nodes")
+            reader.node_count = _whole(value, "the number of nodes")
         elif key == "NUMBER OF LINKS":
             reader.declare_arcs(value)
         elif key == "FIRST THRU NODE":
-            reader.first_through = reader.whole(value, "the first through node")
+            reader.first_through = _whole(value, "the first through node")
         elif key == "END OF METADATA":
             if reader.node_count is None or reader.arc_count is None:
-                raise reader.error(
+                raise Malformed(
                     "the metadata lack <NUMBER OF NODES> or <NUMBER OF LINKS>; the file of links, which has both, "
                     "is usually named *_net.tntp"
                 )
             return
-    raise reader.error("the file ends before <END OF METADATA>, so it is cut off")
+    raise Malformed("the file ends before <END OF METADATA>, so it is cut off")

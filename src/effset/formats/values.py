@@ -6,10 +6,8 @@ import math
 import re
 from typing import NamedTuple
 
-from effset.formats.fields import Malformed
-from effset.formats.text import shown
-from effset.model.errors import FileError
-from effset.store.files import PathLike, read_text
+from effset.formats.text import Malformed, opened, shown
+from effset.store.files import PathLike
 
 _DELIMITERS = "\t;|, "  # on a tie the first wins: "gas;1,5" splits at its comma too
 _SAMPLE = 20_000  # characters from which the delimiter is told
@@ -45,8 +43,7 @@ class _Row(NamedTuple):
 
 def read_values(path: PathLike, *, encoding: str | None = None) -> dict[str, float]:
     """Read {name: value} from two columns. A title, a header, empty rows and lines that start with # may be there."""
-    text = read_text(path, encoding, comment=r"^#.*")
-    try:
+    with opened(path, encoding, r"^#.*") as text:
         delimiter = _delimiter(text)
         rows, name_column, value_column = _table(_rows(text, delimiter))
         numbers = _numbers([(row.line, row.cell(value_column)) for row in rows], delimiter)
@@ -56,8 +53,6 @@ def read_values(path: PathLike, *, encoding: str | None = None) -> dict[str, flo
                 raise Malformed("this value has no name", row.line)
             if lines.setdefault(name, row.line) != row.line:
                 raise Malformed(f"{shown(name)} is on line {lines[name]} too; give each name once", row.line)
-    except Malformed as error:
-        raise FileError(str(error), path, error.line) from None
     return dict(zip(lines, numbers, strict=True))
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from effset.formats import bulk
-from effset.formats.fields import Malformed, coefficient, limit, require_sizes
-from effset.formats.text import last_line, numbered_blocks, shown
+from effset.formats.fields import coefficient, limit, require_sizes
+from effset.formats.text import Lines, Malformed, expected, shown
 from effset.model.problem import Problem
 
 COMMENT = r"^[ \t]*[cC].*"
@@ -20,50 +20,32 @@ _VALUE_COUNTS = {"f": 0, "l": 1, "u": 1, "s": 1, "d": 2}
 
 
 def parse(text: str, name: str) -> Problem:
-    reader = _Reader()
-    for first, block in numbered_blocks(text):
-        reader.read(first, block)
-    if reader.model is None:
-        raise Malformed(f"the file ends before the line {_HEADER_FORM}", last_line(text))
-    if not reader.ended and (sign := reader.model.sign_of_a_cut(reader.last, text)):
-        reason = f"the file seems cut off: {sign}, and there is no end line; if it is whole, add a last line 'e'"
-        raise Malformed(reason, last_line(text))
-    return reader.model.build(name)
-
-
-class _Reader:
-    def __init__(self) -> None:
-        self.model: _Model | None = None
-        self.tables: dict[str, _Entries | _Limits] = {}  # by letter, between the 'p' line and the end line
-        self.last: _Entries | _Limits | None = None
-        self.ended = False
-
-    def read(self, first: int, block: str) -> None:
-        if isinstance(table := self.tables.get(block[:1]), _Entries) and table.add_block(block, first):
-            self.last = table
-            return
-        for number, line in enumerate(block.split("\n"), first):
-            try:
-                if not (fields := line.lower().split()):
-                    continue
-                if table := self.tables.get(fields[0]):
-                    table.add(fields, number)
-                    self.last = table
-                elif fields[0][0] != "c":
-                    self._other(fields, line)
-            except Malformed as error:
-                raise Malformed(str(error), number) from None
-
-    def _other(self, fields: list[str], line: str) -> None:
-        if self.model is None:
-            self.model = _Model(fields)
-            self.tables = self.model.entries | self.model.limits
-        elif fields == ["e"]:
-            self.tables, self.ended = {}, True
-        elif not self.ended:
-            raise Malformed(f"expected a line that starts with a, o, i, j, k, c or e, not {shown(line)}")
-        elif len(fields[0]) == 1 and fields[1:]:  # Bensolve would skip this record, and inner would read it
-            raise Malformed(f"{shown(line)} follows the end line 'e'; remove one of the two")
+    with Lines(text) as lines:
+        records = (line for line in lines if line.lstrip()[0] not in "cC")
+        if not (header := next(records, None)):
+            raise Malformed(f"the file ends before the line {_HEADER_FORM}")
+        model = _Model(header.lower().split())
+        lines.at_once = model.add_block
+        for line in records:
+            fields = line.lower().split()
+            if table := model.tables.get(fields[0]):
+                table.add(fields, lines.number)
+                model.last = table
+            elif fields == ["e"]:
+                break
+            else:
+                raise Malformed(f"expected a line that starts with a, o, i, j, k, c or e, not {shown(line)}")
+        else:  # there is no end line
+            if sign := model.sign_of_a_cut(text):
+                raise Malformed(
+                    f"the file seems cut off: {sign}, and there is no end line; if it is whole, add a last line 'e'"
+                )
+        lines.at_once = None
+        for line in records:
+            letter, *rest = line.lower().split()
+            if len(letter) == 1 and rest:  # Bensolve would skip this record, and inner would read it
+                raise Malformed(f"{shown(line)} follows the end line 'e'; remove one of the two")
+    return model.build(name)
 
 
 def _index(field: str, what: str, count: int, first: int = 1) -> int:
@@ -82,26 +64,13 @@ class _Entries:
 
     def add(self, fields: list[str], line: int) -> None:
         if len(fields) != 4:
-            form = f"{fields[0]} {' '.join(self.axes).upper()} VALUE"
-            raise Malformed(f"expected '{form}', not {shown(' '.join(fields))}")
+            raise expected(f"'{fields[0]} {' '.join(self.axes).upper()} VALUE'", fields)
         i = _index(fields[1], self.axes[0], self.height)
         if j := _index(fields[2], self.axes[1], self.width, self.first):
             self.rows.append(i - 1)
             self.columns.append(j - 1)
             self.values.append(coefficient(fields[3]))
             self.lines.append(line)
-
-    def add_block(self, block: str, first: int) -> bool:
-        if not (entries := bulk.vlp_entries(block, block[0])):
-            return False
-        rows, columns = entries.rows - 1, entries.columns - 1
-        if min(rows.min(), columns.min()) < 0 or rows.max() >= self.height or columns.max() >= self.width:
-            return False
-        bulk.extend(self.rows, rows)
-        bulk.extend(self.columns, columns)
-        bulk.extend(self.values, entries.values)
-        bulk.extend(self.lines, first + np.arange(len(rows)))
-        return True
 
     def matrix(self) -> sparse.csr_array:
         """An entry may be repeated, but not changed: programs disagree on which value would count."""
@@ -124,7 +93,7 @@ class _Limits:
     def add(self, fields: list[str], line: int) -> None:
         if len(fields) < 3 or _VALUE_COUNTS.get(fields[2]) != len(fields) - 3:
             forms = "f, l LOWER, u UPPER, s VALUE or d LOWER UPPER"
-            raise Malformed(f"expected '{fields[0]} {self.what.upper()}' and {forms}, not {shown(' '.join(fields))}")
+            raise expected(f"'{fields[0]} {self.what.upper()}' and {forms}", fields)
         index, kind = _index(fields[1], self.what, self.count) - 1, fields[2]
         pair = limit(fields[3]) if kind in "lsd" else -math.inf, limit(fields[-1]) if kind in "usd" else math.inf
         if self.given.setdefault(index, pair) != pair:
@@ -140,7 +109,7 @@ class _Model:
     def __init__(self, fields: list[str]) -> None:
         header = _HEADER.fullmatch(" ".join(fields))
         if not header:
-            raise Malformed(f"expected {_HEADER_FORM}, not {shown(' '.join(fields))}")
+            raise expected(_HEADER_FORM, fields)
         self.sense, self.cone_kind = header[1], header[3]
         rows, columns, nonzeros, criteria, criteria_nonzeros = map(int, header[2].split())
         generators, cone_nonzeros = map(int, (header[4] or "0 0").split())
@@ -154,12 +123,25 @@ class _Model:
             "i": _Limits("row", rows, (-math.inf, math.inf)),
             "j": _Limits("column", columns, (0.0, 0.0)),
         }
+        self.tables: dict[str, _Entries | _Limits] = self.entries | self.limits
+        self.last: _Entries | _Limits | None = None  # the table of the latest line
 
-    def sign_of_a_cut(self, last: _Entries | _Limits | None, text: str) -> str | None:
+    def add_block(self, block: str, first: int) -> bool:
+        if not (table := self.entries.get(block[:1])) or not (entries := bulk.vlp_entries(block, block[0])):
+            return False
+        rows, columns, values = entries
+        if min(rows.min(), columns.min()) < 1 or rows.max() > table.height or columns.max() > table.width:
+            return False
+        parts = rows - 1, columns - 1, values, first + np.arange(len(rows))
+        bulk.extend((table.rows, table.columns, table.values, table.lines), parts)
+        self.last = table
+        return True
+
+    def sign_of_a_cut(self, text: str) -> str | None:
         """Real files lack the end line, and real files miscount; without the end line, the counts must vouch."""
         for letter, entries in self.entries.items():
             found, promised = len(entries.values), entries.promised
-            if found < promised or (entries is last and found != promised):
+            if found < promised or (entries is self.last and found != promised):
                 return f"it has {found} '{letter}' lines where the 'p' line declares {promised}"
             if letter != "k" and entries.height and not found:
                 return f"it has no '{letter}' line"

@@ -8,10 +8,9 @@ import re
 from itertools import filterfalse
 
 from effset.formats.draft import Draft
-from effset.formats.fields import Malformed
 from effset.formats.lp.reader import Reader
 from effset.formats.lp.spelling import NUMBER, SPACED, TIGHT, writer_of
-from effset.formats.text import shown
+from effset.formats.text import Malformed, shown
 from effset.store.files import line_at
 
 COMMENT = TIGHT.comment.pattern

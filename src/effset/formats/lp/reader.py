@@ -2,16 +2,17 @@
 
 import math
 import re
+from collections import defaultdict
+from itertools import count
 from typing import NoReturn
 
 import numpy as np
 
 from effset.formats import bulk
-from effset.formats.draft import Draft, reverse
-from effset.formats.fields import Malformed
+from effset.formats.draft import NO_TERMS, Draft, Terms, reverse
 from effset.formats.lp.sections import sections
 from effset.formats.lp.spelling import LIMIT, RELATION, Spelling
-from effset.formats.text import BLOCK, last_line, shown
+from effset.formats.text import BLOCK, Malformed, last_line, shown
 from effset.store.files import line_at
 
 _CONSTANT = re.compile(r"\n (Constant\d*) = 1(?= *\n)")  # Gurobi writes a constant as a variable fixed at 1
@@ -29,23 +30,12 @@ def _limit(field: str) -> float:
     return float("".join(field.split()))
 
 
-class _Columns(dict[str, int]):
-    """A variable is declared by its first use."""
-
-    def __init__(self, draft: Draft) -> None:
-        self.draft = draft
-
-    def __missing__(self, name: str) -> int:
-        self[name] = column = self.draft.add_variable(name)
-        return column
-
-
 class Reader:
     """`writer` is the program whose heading the file has, if any."""
 
     def __init__(self, text: str, spelling: Spelling, writer: str | None) -> None:
         self.spelling, self.writer, self.draft = spelling, writer, Draft()
-        self.columns = _Columns(self.draft)
+        self.columns = defaultdict[str, int](count().__next__)  # a variable is declared by its first use
         self.declared: set[str] = set()  # the variables with a bound or a type
         self.draft.name = title[1].strip() if (title := _TITLE.search(text[:1000])) else ""
         self.text, self.at = spelling.comment.sub("", _GLPK_CONSTANT.sub(r"+ \1", text)), 0
@@ -72,6 +62,7 @@ class Reader:
                     self._fail("the model goes on after 'End'; remove one of the two, or put a backslash before it")
                 else:
                     self._fail("effset solves linear models, and cannot take the section that starts")
+        draft.variable_names = list(self.columns)
         for column in self.binaries:
             draft.lower[column] = max(draft.lower.get(column, 0.0), 0.0)
             draft.upper[column] = min(draft.upper.get(column, 1.0), 1.0)
@@ -96,11 +87,12 @@ class Reader:
         weight = 1.0
         while attribute := self._take(_ATTRIBUTE):
             weight = _limit(attribute[2]) if attribute[1].lower() == "weight" else weight
-        row = self.draft.add_criterion(label[1] if label else "", reverse(sense) if weight < 0 else sense)
+        terms = NO_TERMS
         if not self.spelling.label.match(self.text, self.at, self.end):  # or else it is empty, and the next one starts
             if _LINE_END.match(self.text, self.at):
                 self._refuse_long_label()
-            self.draft.constants[row] = self._terms(row, in_criterion=True)
+            terms = self._terms(in_criterion=True)
+        self.draft.add_criterion(label[1] if label else "", reverse(sense) if weight < 0 else sense, terms)
 
     def _refuse_long_label(self) -> None:
         if self._more() and (label := _LONG_LABEL.match(self.text, self.at, self.end)):
@@ -128,7 +120,7 @@ class Reader:
         if not all(map(self.spelling.name.fullmatch, fresh)) or not self.ones.isdisjoint(fresh):
             return False
         columns[columns < 0] = [self.columns[name] for name in fresh]
-        self.draft.add_entries(block.rows + len(self.draft.row_names), columns, block.values)
+        bulk.extend(self.draft.entries, (block.rows + len(self.draft.row_names), columns, block.values))
         self.draft.row_names += [label[:-1] for label in block.labels]
         self.draft.row_lower += block.lower.tolist()
         self.draft.row_upper += block.upper.tolist()
@@ -136,19 +128,14 @@ class Reader:
 
     def _row(self) -> None:
         label, left = self._take(self.spelling.label) or self._take(_LONG_LABEL), self._take(_LEFT_SIDE)
-        row = self.draft.add_row(label[1] if label else "")
-        constant = self._terms(row, in_criterion=False)
+        terms = self._terms(in_criterion=False)
         right = self._take(self.spelling.right_side)
         if not right:
             self._fail("expected + or -, or else <=, >= or = and a number that ends the line")
         lower, upper = self._sides(*(left.groups() if left else (None, None)), *right.groups())
-        if lower is not None:
-            self.draft.row_lower[row] = lower - constant
-        if upper is not None:
-            self.draft.row_upper[row] = upper - constant
+        self.draft.add_row(label[1] if label else "", terms, lower, upper)
 
-    def _terms(self, row: int, *, in_criterion: bool) -> float:
-        """Read a sum into a row, and return its constant."""
+    def _terms(self, *, in_criterion: bool) -> Terms:
         text, at, end, match, known = self.text, self.at, self.end, self.spelling.term.match, self.columns
         columns, values, constant = [], [], 0.0
         while term := match(text, at, end):
@@ -174,8 +161,7 @@ class Reader:
                 constant += value
             at = term.end()
         self.at = at
-        self.draft.add_terms(row, columns, values)
-        return constant
+        return columns, values, constant
 
     def _bound(self) -> None:
         bound = self.spelling.bound.match(self.text, self.at, self.end)
@@ -185,11 +171,7 @@ class Reader:
         lower, upper = self._sides(bound[1], bound[2], bound[4], bound[5])
         if bound[6]:
             lower, upper = -math.inf if lower is None else lower, math.inf if upper is None else upper
-        column = self._declare(bound[3])
-        if lower is not None:
-            self.draft.lower[column] = lower
-        if upper is not None:
-            self.draft.upper[column] = upper
+        self.draft.bound(self._declare(bound[3]), lower, upper)
 
     def _sides(self, *parts: str | None) -> tuple[float | None, float | None]:
         """Return the lower and upper limit in `left relation ... relation right`. Either half may be missing."""

@@ -3,9 +3,8 @@
 import re
 from collections.abc import Container, Iterator
 
-from effset.formats.fields import Malformed
 from effset.formats.lp.spelling import LIMIT, NUMBER
-from effset.formats.text import last_line, shown
+from effset.formats.text import Malformed, last_line, shown
 from effset.store.files import line_at
 
 KEYWORDS = {
