@@ -58,7 +58,7 @@ def test_scip_alone_settles_ordinary_models(kind):
 
 def test_a_failure_of_scip_costs_no_proof_and_prints_nothing(monkeypatch, capfd):
     class Failing(pyscipopt.Model):
-        def optimize(self):
+        def optimizeNogil(self):
             self.setParam("limits/gap", -1.0)  # SCIP prints an error for this
 
     monkeypatch.setattr(pyscipopt, "Model", Failing)
@@ -69,7 +69,7 @@ def test_a_failure_of_scip_costs_no_proof_and_prints_nothing(monkeypatch, capfd)
     if hasattr(ctypes.CDLL(pyscipopt.scip.__file__), "SCIPmessageSetErrorPrinting"):
         assert capfd.readouterr() == ("", "")
     with pytest.raises(ValueError, match="SCIP"):
-        Failing().optimize()
+        Failing().optimizeNogil()
     assert "ERROR" in capfd.readouterr().err  # the user's own models are as loud as before
 
 
@@ -84,5 +84,5 @@ def test_an_optimum_at_the_cap_is_no_bound():
     # x3 makes the goal unbounded, but only harms the criteria.
     search = new_search(effset.Problem([[1, 0, -1], [0, 1, -1]], "max", [[1, 1, 0]], [4]), [1, 2, 1])
     search.value = -1.0
-    assert not kkt._Program(search, search.form, cap=0.0).solve() and search.bound == np.inf
-    assert kkt._Program(search, search.form, cap=1e3).solve() and search.is_proved
+    assert not kkt._Program(search, search.form, search.target, cap=0.0).solve() and search.bound == np.inf
+    assert kkt._Program(search, search.form, search.target, cap=1e3).solve() and search.is_proved

@@ -14,7 +14,7 @@ search finishes instead.
 
 import ctypes
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -27,6 +27,7 @@ from effset.engines.face.engine import FaceEngine
 from effset.engines.heuristic import climb
 from effset.goals.goal import Shape
 from effset.lp.gate import OPTIMAL
+from effset.lp.scip import Instance
 from effset.model.arrays import Array, Mask
 from effset.model.status import Status, Stop, dispensable
 from effset.model.tolerances import CLEAR, FEASIBLE, ROUNDING
@@ -59,10 +60,11 @@ def _within_reach(search: Search) -> Form:
     lower, upper = np.where(far[::2], -np.inf, form.lower), np.where(far[1::2], np.inf, form.upper)
     near = replace(form, lower=lower, upper=upper)
     if far.any():
-        lp, rows = search.region.new_lp(near), sparse.vstack([sparse.eye_array(form.n), form.matrix], format="csr")
-        for side in np.flatnonzero(far):
+        lp = search.region.new_lp(near)
+        for side in np.flatnonzero(far).tolist():
             sign = 1.0 if side % 2 else -1.0
-            if lp.maximize(sign * rows[[side // 2]].toarray()[0]) != OPTIMAL or lp.objective >= sign * form.sides[side]:
+            outwards = sign * form.cost_of(np.eye(1, len(lower), side // 2)[0])
+            if lp.maximize(outwards) != OPTIMAL or lp.objective >= sign * form.sides[side]:
                 raise search.give_up("the region reaches further out than SCIP's tolerances")
     return near
 
@@ -72,16 +74,16 @@ def _solve(search: Search, form: Form) -> None:
         raise Stop(Status.UNBOUNDED)
     cap = search.bound if search.bound < math.inf else search.value + CAP_GROWTH * max(1.0, abs(search.value))
     highest = FAR * max(1.0, np.abs(search.goal.slope).sum())
-    while max(abs(search.value), abs(cap)) < highest and not _Program(search, form, cap).solve():
+    while max(abs(search.value), abs(cap)) < highest and not _Program(search, form, search.target, cap).solve():
         cap += CAP_GROWTH * (1 + abs(cap))
 
 
 def _has_rising_ray(search: Search, form: Form) -> bool:
     rays = replace(form, lower=_homogeneous(form.lower), upper=_homogeneous(form.upper))
-    program = _Program(search, rays, 1.0, floor=0.5)
-    if program.optimize() == "infeasible":
+    program = _Program(search, rays, floor=0.5, cap=1.0)
+    if not program.is_feasible():
         return False
-    sides = program.priced_sides(program.model.getBestSol())
+    sides = program.priced_sides()
     weights = search.region.support.weights(sides | form.fixed)
     if weights is not None and search.region.best_for(weights) is not None:
         search.relaxation.restrict(*form.face(search.region.optimal_sides()))
@@ -108,73 +110,59 @@ def _errors_hidden() -> Iterator[None]:
         library.SCIPmessageSetErrorPrintingDefault()
 
 
-class _Program:
+class _Program(Instance):
     """Maximise min(goal, cap) over the efficient points of `form` that are worth more than `floor`."""
 
-    def __init__(self, search: Search, form: Form, cap: float, floor: float | None = None) -> None:
-        self.search, self.cap, self.is_main = search, cap, floor is None
-        model = self.model = scip.Model()
-        model.hideOutput()
-        model.setParams({"numerics/feastol": CLEAR, "misc/catchctrlc": False, "separating/maxroundsroot": 0})
-        model.setParams({"numerics/epsilon": FEASIBLE, "numerics/sumepsilon": CLEAR})
+    def __init__(self, search: Search, form: Form, floor: float, cap: float) -> None:
+        super().__init__(search.clock)
+        self.search, self.cap, self._seen, model = search, cap, 0, self.scip
+        model.setParams({"numerics/feastol": CLEAR, "numerics/epsilon": FEASIBLE, "numerics/sumepsilon": CLEAR})
+        model.setParam("separating/maxroundsroot", 0)
         model.setParam("constraints/SOS1/maxtightenbds", 0)  # this presolving can take minutes, deaf to any limit
         model.setParams({"constraints/SOS1/autosos1branch": False, "constraints/SOS1/branchingrule": "b"})
         x = self._variables(form.lower[: form.n], form.upper[: form.n])
-        z = x + self._products(form.matrix, x)
+        z = [*x, *self.products(form.matrix, x)]
         self.weights = self._variables(np.full(form.p, float(not search.weak)), np.full(form.p, np.inf))
         if search.weak:
             model.addCons(scip.quicksum(self.weights) == 1)
         self.prices: dict[int, Any] = {}
-        reduced = [self._price(k, z[k], form, search.form.lower[k] == search.form.upper[k]) for k in range(len(z))]
+        reduced = [self._price(k, level, form) for k, level in enumerate(z)]
         stationarity = sparse.hstack([-form.criteria.T, sparse.eye_array(form.n), form.matrix.T], format="csr")
-        for residual in self._products(stationarity, self.weights + reduced):
+        for residual in self.products(stationarity, self.weights + reduced):
             model.addCons(residual == 0)
         value = model.addVar(lb=None, ub=cap)
-        model.addCons(value <= self._products(sparse.csr_array(search.goal.slope[None]), x)[0])
+        model.addCons(value <= next(self.products(sparse.csr_array(search.goal.slope[None]), x)))
         model.setObjective(value, "maximize")
-        model.setObjlimit(search.target if floor is None else floor)
-        events = scip.SCIP_EVENTTYPE
-        model.attachEventHandlerCallback(self._watch, [events.NODESOLVED, events.LPSOLVED, events.PRESOLVEROUND])
-        self._seen = 0
-        self._error: BaseException | None = None
+        model.setObjlimit(floor)
 
-    def optimize(self) -> str:
-        clock = self.search.clock
-        clock.check()
-        self.model.setParam("limits/time", min(clock.remaining, self.model.infinity()))
-        try:
-            with _errors_hidden():
-                self.model.optimize()
-        except Exception as error:  # PySCIPOpt raises nothing more specific
-            raise self.search.give_up(f"SCIP failed: {error}") from None
-        clock.counts.update(scip_solves=1, nodes=self.model.getNTotalNodes(), iterations=1, lps=self.model.getNLPs())
-        if self._error is not None:
-            raise self._error
-        status = self.model.getStatus()
+    def is_feasible(self, listener: Callable[[], None] | None = None) -> bool:
+        """Solve, and say whether any point beats the floor."""
+        with _errors_hidden():
+            try:
+                status = self.optimize(listener)
+            finally:
+                self.clock.counts.update(scip_solves=1, iterations=1, lps=self.scip.getNLPs())
         if status not in ("optimal", "infeasible"):
-            clock.check()
-            raise Stop(Status.TIME_LIMIT) if status == "timelimit" else self.search.give_up(f"SCIP ended as {status}")
-        return status
+            raise self.search.give_up(f"SCIP ended as {status}")
+        return status == "optimal"
 
     def solve(self) -> bool:
         """Solve, and report to the search. Return False if the optimum is at a cap that is not a true bound."""
-        if self.optimize() == "infeasible":
+        if not self.is_feasible(self._report_if_due):
             self.search.tighten(-math.inf)
             return True
-        self._offer()
-        bound = self.model.getDualbound()
-        self._tighten(bound)
-        return self._is_below_cap(bound)
+        return self._report()
 
-    def priced_sides(self, solution: Any) -> Mask:
-        sides = np.zeros(2 * len(self.search.form.lower), dtype=bool)
+    def priced_sides(self) -> Mask:
+        """Mark the sides that have a price in the best solution."""
+        solution, sides = self.scip.getBestSol(), np.zeros(len(self.search.form.sides), dtype=bool)
         sides[list(self.prices)] = [solution[price] > CLEAR for price in self.prices.values()]
         return sides
 
-    def _price(self, k: int, level: Any, form: Form, fixed: bool) -> Any:
+    def _price(self, k: int, level: Any, form: Form) -> Any:
         """State the bounds of z[k] with their complementarity, and return its reduced cost."""
-        model = self.model
-        if fixed:
+        model = self.scip
+        if self.search.form.fixed[2 * k]:  # on the rays, a variable with two bounds is 0, but keeps both its sides
             model.addCons(level == form.lower[k])
             return model.addVar(lb=None)
         reduced = scip.Expr()
@@ -189,40 +177,26 @@ class _Program:
         return reduced
 
     def _variables(self, lower: Array, upper: Array) -> list[Any]:
-        return [self.model.addVar(lb=low, ub=high) for low, high in zip(lower, upper, strict=True)]
+        return [self.scip.addVar(lb=low, ub=high) for low, high in zip(lower, upper, strict=True)]
 
-    def _products(self, matrix: sparse.csr_array, terms: list[Any]) -> list[Any]:
-        products = []
-        for start, end in zip(matrix.indptr[:-1], matrix.indptr[1:], strict=True):
-            self.search.clock.check()
-            entries = zip(matrix.data[start:end].tolist(), matrix.indices[start:end], strict=True)
-            products.append(scip.quicksum(entry * terms[j] for entry, j in entries))
-        return products
+    def _report_if_due(self) -> None:
+        if self.scip.getStage() == scip.SCIP_STAGE.SOLVING and self.clock.report_due():
+            self._report()
+        self.clock.check()
 
-    def _watch(self, model: Any, _: object) -> None:
-        """Runs inside SCIP, which exceptions must not cross."""
-        try:
-            if self.is_main and model.getStage() == scip.SCIP_STAGE.SOLVING and self.search.clock.report_due():
-                self._offer()
-                self._tighten(model.getDualbound())
-            self.search.clock.check()
-        except BaseException as error:
-            self._error = self._error or error
-            model.interruptSolve()
-
-    def _offer(self) -> None:
-        if self.model.getNBestSolsFound() > self._seen:
-            self._seen, solution, search = self.model.getNBestSolsFound(), self.model.getBestSol(), self.search
+    def _report(self) -> bool:
+        """Offer the face of a new solution, and the bound. Return False if that may be only the cap's doing."""
+        search, model = self.search, self.scip
+        if model.getNBestSolsFound() > self._seen:
+            self._seen, solution = model.getNBestSolsFound(), model.getBestSol()
             search.offer_face(np.array([solution[weight] for weight in self.weights]).clip(0.0))
-            if (x := search.region.best_on_face(self.priced_sides(solution), search.goal.slope)) is not None:
+            if (x := search.region.best_on_face(self.priced_sides(), search.goal.slope)) is not None:
                 search.offer(x)
-
-    def _is_below_cap(self, bound: float) -> bool:
-        return self.cap >= self.search.bound or bound < self.cap - max(1.0, abs(self.cap)) / CAP_GROWTH
-
-    def _tighten(self, bound: float) -> None:
-        if self._is_below_cap(bound):
-            self.search.tighten(bound)
+        bound = model.getDualbound()
+        if self.cap < search.bound and bound >= self.cap - max(1.0, abs(self.cap)) / CAP_GROWTH:
+            return False
+        search.tighten(bound)
+        return True
 
 
 METHOD = Method("kkt", frozenset({Shape.LINEAR}), run, weak_set=True, unbounded_regions=True)

@@ -1,6 +1,7 @@
-"""SCIP behind the gate for MILPs: how hard it tries, assignments to leave out, and the deadline."""
+"""SCIP under a clock, and behind the gate for MILPs: how hard it tries, and assignments to leave out."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,13 +17,7 @@ from effset.model.tolerances import FEASIBLE
 # number of nodes that halves whenever they are not enough, and doubles otherwise.
 FEWEST_NODES, MOST_NODES = 50, 10_000
 WORK = 3e6  # at most so many nodes times rows and columns
-COMMON = {
-    "misc/catchctrlc": False,
-    "misc/scaleobj": False,
-    "misc/usesymmetry": 0,
-    "limits/maxorigsol": 0,
-    "timing/statistictiming": False,
-}
+COMMON = {"misc/scaleobj": False, "misc/usesymmetry": 0, "limits/maxorigsol": 0, "timing/statistictiming": False}
 BARE = {
     "branching/pscost/priority": 100_000,
     "nodeselection/dfs/stdpriority": 1_000_000,
@@ -33,6 +28,40 @@ BARE = {
     "heuristics/oneopt/freq": 1,
 }
 THOROUGH = {"presolving/maxrestarts": 0}
+
+
+class Instance:
+    """A silent SCIP model, `scip`, whose solves end at the deadline and on Ctrl-C."""
+
+    def __init__(self, clock: Clock) -> None:
+        self.clock, self.scip, self._watch = clock, scip.Model(), _Watch(clock)
+        self.scip.hideOutput()
+        self.scip.setParam("misc/catchctrlc", False)
+        self.scip.includeEventhdlr(self._watch, "deadline", "")
+
+    def products(self, matrix: sparse.csr_array, terms: list[Any]) -> Iterator[Any]:
+        """Yield `matrix` @ `terms`, row by row."""
+        for start, end in pairwise(matrix.indptr):
+            self.clock.check()
+            yield _sum(matrix.data[start:end], matrix.indices[start:end], terms)
+
+    def optimize(self, listener: Callable[[], None] | None = None) -> str:
+        """Return SCIP's status. `listener` is called after each LP, and ends the solve if it raises."""
+        model, clock = self.scip, self.clock
+        clock.check()
+        model.setParam("limits/time", min(clock.remaining, model.infinity()))
+        self._watch.listener = listener
+        try:
+            model.optimizeNogil()
+        except Exception as error:  # PySCIPOpt raises nothing more specific
+            raise Stop(Status.NUMERICAL_ERROR, f"SCIP failed ({error})") from None
+        clock.counts["nodes"] += model.getNTotalNodes()
+        if self._watch.error is not None:
+            raise self._watch.error
+        status = model.getStatus()
+        if status in ("timelimit", "userinterrupt"):
+            raise Stop(Status.INTERRUPTED if clock.interrupted else Status.TIME_LIMIT)
+        return status
 
 
 class Scip:
@@ -59,22 +88,20 @@ class Scip:
             status = model.run(tolerance, self._nodes if bare else -1, found[:1])
             found = model.points() + found
             if bare:
-                self._nodes = int(
-                    np.clip(self._nodes * (0.5 if status == "nodelimit" else 2), FEWEST_NODES, self._most)
-                )
+                factor = 0.5 if status == "nodelimit" else 2
+                self._nodes = int(np.clip(factor * self._nodes, FEWEST_NODES, self._most))
             if status in ("optimal", "infeasible"):
                 return found, model.scip.getDualbound() if status == "optimal" else -np.inf
         raise Stop(Status.NUMERICAL_ERROR, f"SCIP ended an MILP as {status}")
 
 
-class _Model:
-    """One SCIP instance with its settings, which is sent only what has changed."""
+class _Model(Instance):
+    """An MILP with its settings, which is sent only what has changed."""
 
     def __init__(self, owner: Scip, bare: bool) -> None:
-        (m, n), matrix = owner.matrix.shape, owner.matrix
-        self.clock, self.bounds = owner.clock, (owner.lower[:n], owner.upper[:n])
-        model = self.scip = scip.Model()
-        model.hideOutput()
+        super().__init__(owner.clock)
+        model, (m, n) = self.scip, owner.matrix.shape
+        self.bounds = owner.lower[:n], owner.upper[:n]
         for configure in (model.setPresolve, model.setSeparating, model.setHeuristics):
             configure(scip.SCIP_PARAMSETTING.OFF if bare else scip.SCIP_PARAMSETTING.FAST)
         model.setParams(COMMON | (BARE if bare else THOROUGH))
@@ -82,20 +109,15 @@ class _Model:
             model.addVar(vtype="C" if not integer else "B" if (low, high) == (0, 1) else "I", lb=low, ub=high)
             for integer, low, high in zip(owner.integer, *self.bounds, strict=True)
         ]
-        self.rows = []
-        for start, end in zip(matrix.indptr[:-1], matrix.indptr[1:], strict=True):
-            self.clock.check()
-            self.rows.append(model.addCons(self._sum(matrix.data[start:end], matrix.indices[start:end]) == 0))
+        self.rows = [model.addCons(row == 0) for row in self.products(owner.matrix, self.x)]
         self.cost, self.sides, self.exclusions = np.full(n, np.nan), np.zeros((2, m)), list[Any]()
-        self._watch = _Watch(self.clock)
-        model.includeEventhdlr(self._watch, "deadline", "")
 
     def pose(self, cost: Array, floor: float, lower: Array, upper: Array, excluded: Sequence[Array]) -> None:
         model, huge = self.scip, self.scip.infinity()
         model.freeTransform()
         if (cost != self.cost).any():
             model.setObjlimit(-huge if model.getObjectiveSense() == "maximize" else huge)
-            model.setObjective(self._sum(cost[cost != 0], np.flatnonzero(cost)), "maximize")
+            model.setObjective(_sum(cost[cost != 0], np.flatnonzero(cost), self.x), "maximize")
         model.setObjlimit(max(floor, -huge))
         sides = np.array([lower, upper])[:, len(cost) :].clip(-huge, huge)
         for i in np.flatnonzero((sides != self.sides).any(axis=0)):
@@ -107,43 +129,33 @@ class _Model:
         self.cost, self.sides, self.exclusions = cost, sides, [self._exclude(values) for values in excluded]
 
     def run(self, tolerance: float, nodes: int, starts: list[Array]) -> str:
-        model, clock = self.scip, self.clock
-        clock.check()
-        model.setParams({"numerics/feastol": tolerance, "numerics/sumepsilon": tolerance, "limits/nodes": nodes})
-        model.setParams({"numerics/epsilon": tolerance / 100, "limits/time": min(clock.remaining, model.infinity())})
+        model = self.scip
+        model.setParams({"numerics/feastol": tolerance, "numerics/sumepsilon": tolerance})
+        model.setParams({"numerics/epsilon": tolerance / 100, "limits/nodes": nodes})
         model.setParam("lp/checkprimfeas", tolerance > FEASIBLE)  # its remedy is a tolerance that SoPlex refuses aloud
         for start in starts:
             solution = model.createSol()
             for variable, value in zip(self.x, start.tolist(), strict=True):
                 solution[variable] = value
             model.addSol(solution)
-        try:
-            model.optimizeNogil()
-        except Exception as error:  # PySCIPOpt raises nothing more specific
-            raise Stop(Status.NUMERICAL_ERROR, f"SCIP failed on an MILP ({error})") from None
-        clock.counts["nodes"] += model.getNTotalNodes()
-        if self._watch.error is not None:
-            raise self._watch.error
-        status = model.getStatus()
-        if status in ("timelimit", "userinterrupt"):
-            raise Stop(Status.INTERRUPTED if clock.interrupted else Status.TIME_LIMIT)
-        return status
+        return self.optimize()
 
     def points(self) -> list[Array]:
         return [np.array([solution[variable] for variable in self.x]) for solution in self.scip.getSols()[:10]]
-
-    def _sum(self, entries: Array, columns: Any) -> Any:
-        return scip.quicksum(entry * self.x[j] for entry, j in zip(entries.tolist(), columns.tolist(), strict=True))
 
     def _exclude(self, values: Array) -> Any:
         """Some variable must leave its value: those on a bound in one sum, and each of the others up or down."""
         lower, upper = self.bounds
         signs = 1.0 * (values == lower) - (values == upper)
         ends = np.flatnonzero(signs)
-        ways = [self._sum(signs[ends], ends) >= signs[ends] @ values[ends] + 1]
+        ways = [_sum(signs[ends], ends, self.x) >= signs[ends] @ values[ends] + 1]
         for j in np.flatnonzero((lower < values) & (values < upper)):
             ways += [self.x[j] <= values[j] - 1, self.x[j] >= values[j] + 1]
         return self.scip.addCons(ways[0]) if len(ways) == 1 else self.scip.addConsDisjunction(ways)
+
+
+def _sum(entries: Array, columns: Any, terms: list[Any]) -> Any:
+    return scip.quicksum(entry * terms[j] for entry, j in zip(entries.tolist(), columns.tolist(), strict=True))
 
 
 class _Watch(scip.Eventhdlr):
@@ -153,6 +165,7 @@ class _Watch(scip.Eventhdlr):
 
     def __init__(self, clock: Clock) -> None:
         self.clock = clock
+        self.listener: Callable[[], None] | None = None
         self.error: BaseException | None = None
 
     def eventinit(self) -> None:
@@ -165,6 +178,8 @@ class _Watch(scip.Eventhdlr):
         try:
             if self.clock.interrupted:
                 self.model.interruptSolve()
+            elif self.listener and self.error is None:
+                self.listener()
         except BaseException as error:
             self.error = error
             self.model.interruptSolve()
