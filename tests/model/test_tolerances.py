@@ -35,7 +35,7 @@ NO_TOLERANCES = {
     },
     "limits of what is taken": {"efficiency/cones.py": {"FAINTEST"}},
     "evidence of a user's mistake": {"goals/relaxation.py": {"ABOVE_TANGENT"}},
-    "Clarabel's settings": {"survey/outcome/conic.py": {"TOLERANCES"}, "survey/outcome/convex.py": {"GIVES"}},
+    "Clarabel's settings": {"survey/outcome/conic.py": {"TOLERANCES"}},
 }
 
 

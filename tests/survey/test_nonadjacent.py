@@ -6,6 +6,7 @@ from models import dense, model
 from variants import new_search
 
 import effset
+from effset.model.status import Stop
 from effset.survey import nonadjacent
 from effset.survey.special import efficient_relaxation
 
@@ -68,7 +69,9 @@ def test_a_guessed_m_gives_no_bound():
     search.relax()
     program, bound = nonadjacent._Program(search, False), search.bound
     program.least_weight = 0.3
-    assert not program.solve() and search.bound == bound
+    with pytest.raises(Stop, match="guessed M"):
+        program.solve()
+    assert search.bound == bound
 
 
 def test_the_boxes_around_the_incumbent_close_on_plain_models():

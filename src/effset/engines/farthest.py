@@ -5,9 +5,8 @@ so one LP bounds the sum, and a box that may beat the incumbent is split where a
 method). Every face starts in the box around the whole region, and gets one of its own only if that does not settle it.
 """
 
-import heapq
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from effset.lp.gate import INFEASIBLE, OPTIMAL
 from effset.model.arrays import Array, Mask
 from effset.model.status import Status, Stop, dispensable
 from effset.model.tolerances import CLEAR, FLAT
+from effset.search.queue import BestFirst
 from effset.search.search import Search
 
 FEW_LPS = 30  # a face whose box took no more has few dimensions, so that one split narrows all its coordinates
@@ -40,24 +40,24 @@ def prove_by_faces(search: Search) -> bool:
     return False
 
 
-@dataclass(order=True, frozen=True)
+@dataclass(frozen=True)
 class Part:
-    """The points of a face that keep each end in `cuts` below its level. The part with the greatest bound is least."""
+    """The points of a face that keep each end in `cuts` below its level."""
 
-    rank: float
-    weights: Array | None = field(compare=False)
-    sides: Mask = field(compare=False)
-    box: Array | None = field(default=None, compare=False)  # the ends of the face, once they are known
-    is_thin: bool = field(default=False, compare=False)
-    cuts: tuple[tuple[int, float], ...] = field(default=(), compare=False)
-    split: tuple[int, float] = field(default=(0, 0.0), compare=False)  # a coordinate, and where
+    bound: float
+    weights: Array | None
+    sides: Mask
+    box: Array | None = None  # the ends of the face, once they are known
+    is_thin: bool = False
+    cuts: tuple[tuple[int, float], ...] = ()
+    split: tuple[int, float] = (0, 0.0)  # a coordinate, and where
 
 
 class Farthest:
     def __init__(self, search: Search, goal: DistanceGoal) -> None:
         self.search, self.goal, self.spans = search, goal, Spans(search.region, goal.matrix)
         self.outer = np.full(len(self.spans.is_wanted), np.inf)  # the box around the region
-        self.parts: list[Part] = []
+        self.parts: BestFirst[Part] = BestFirst(search)
 
     def bound_region(self) -> None:
         self.outer = self._enclose(None)
@@ -69,12 +69,11 @@ class Farthest:
         for weights, sides in efficient_faces(search.region):
             if search.is_proved:
                 return
-            part = Part(-search.bound, weights, sides)
+            part = Part(search.bound, weights, sides)
             self._keep_if_open(part, self._enter(part))
-        while self.parts and -self.parts[0].rank > search.target:
-            search.tighten(-self.parts[0].rank)
-            search.iterate("%d parts of faces are open", len(self.parts))
-            part = heapq.heappop(self.parts)
+        for bound, part in self.parts:
+            search.tighten(bound)
+            search.iterate("%d parts of faces are open", len(self.parts) + 1)
             if part.box is None:
                 self._measure(part)
                 continue
@@ -109,9 +108,8 @@ class Farthest:
         self._keep_if_open(replace(face, box=box, is_thin=counts["lps"] - before <= FEW_LPS), box)
 
     def _farthest_corner(self, box: Array) -> float:
-        return float(
-            np.linalg.norm(np.abs(self.spans.of_functions(box) - self.goal.centre).max(axis=0), self.goal.norm)
-        )
+        offsets = np.abs(self.spans.of_functions(box) - self.goal.centre).max(axis=0)
+        return float(np.linalg.norm(offsets, self.goal.norm))
 
     def _keep_if_open(self, part: Part, box: Array) -> None:
         if box.min() == -np.inf or (bound := self._farthest_corner(box)) <= self.search.target:
@@ -120,8 +118,8 @@ class Farthest:
             part, bound = self._by_chords(part, box)
         elif part.box is not None:  # the largest offset is at an end of the box, and those have all been offered
             bound = self._attained(bound)
-        if bound > self.search.target:
-            heapq.heappush(self.parts, replace(part, rank=max(part.rank, -bound)))
+        bound = min(bound, part.bound)
+        self.parts.add(bound, replace(part, bound=bound))
 
     def _by_chords(self, part: Part, box: Array) -> tuple[Part, float]:
         """Return the part with the place to split it, and its bound."""

@@ -11,9 +11,6 @@ one facet is closed by the best point of that facet. Such points are also the in
 only bisected on their longest side, which makes the partition exhaustive.
 """
 
-import heapq
-from itertools import count
-
 import numpy as np
 
 from effset.efficiency.reach import Reach
@@ -22,6 +19,7 @@ from effset.goals.relaxation import Relaxation
 from effset.model.arrays import Array, Mask
 from effset.model.tolerances import CLEAR, FLAT, ON_FACET
 from effset.search.method import Method
+from effset.search.queue import BestFirst
 from effset.search.search import Search
 from effset.survey.outer import outcome_box, spread_of
 from effset.survey.planes import Faces
@@ -44,20 +42,16 @@ class _Partition:
         least, greatest = outcome_box(search.region)
         self.spread = spread_of(least, greatest)
         self.apex = greatest - 2 * self.spread
-        self.open: list[tuple[float, int, int, Array, Mask]] = []
-        self._order = count(0, -1)  # among equal bounds the newest cone comes first
+        self.open: BestFirst[tuple[Array, Mask, int]] = BestFirst(search)
 
     def explore(self) -> None:
         search = self.search
         self._add(2 * np.eye(search.form.p), search.bound, 0)
-        while self.open:
-            search.tighten(-self.open[0][0])
-            if search.is_proved:
-                return
-            negated, _, depth, corners, spanning = heapq.heappop(self.open)
-            search.iterate("conical: bound %.10g, %d cones open", search.goal.to_user(-negated), len(self.open))
+        for bound, (corners, spanning, depth) in self.open:
+            search.tighten(bound)
+            search.iterate("conical: bound %.10g, %d cones open", search.goal.to_user(bound), len(self.open))
             for child in self._divide(corners, spanning, depth):
-                self._add(child, -negated, depth + 1)
+                self._add(child, bound, depth + 1)
 
     def _add(self, corners: Array, inherited: float, depth: int) -> None:
         """Bound a cone, and keep it if it may hold a better point."""
@@ -79,9 +73,9 @@ class _Partition:
         sizes = np.where(rows.any(axis=1), np.abs(rows).max(axis=1), np.abs(normals).max(axis=1))
         inside = search.form.with_rows(rows / sizes[:, None], (heights + normals @ self.apex) / sizes)
         x, bound = Relaxation(inside, search.goal, search.clock).maximize(search.target)
-        if x is not None and bound > search.target:
+        if x is not None:
             shares = sides @ ((search.form.criteria @ x - self.apex) / self.spread)
-            heapq.heappush(self.open, (-min(bound, inherited), next(self._order), depth, corners, shares > CLEAR))
+            self.open.add(min(bound, inherited), (corners, shares > CLEAR, depth))
 
     def _divide(self, corners: Array, spanning: Mask, depth: int) -> list[Array]:
         """Return the cones that replace one, or none if it lies within a facet."""

@@ -15,21 +15,20 @@ In two cases that proves nothing, and the `face` search closes what is left. A s
 the search then goes on with a guessed M, which finds points but no bound. And halving may end only in the limit.
 """
 
-import heapq
-import math
-from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from effset.efficiency.edges import solve_or_doubt
 from effset.efficiency.region import Efficient
 from effset.goals.goal import Shape
 from effset.lp.gate import INFEASIBLE, LP, OPTIMAL
 from effset.model.arrays import Array
+from effset.model.matrices import side_by_side, stacked
+from effset.model.status import dispensable
 from effset.model.tolerances import CANCELLED, FEASIBLE, TIGHT
 from effset.search.method import Method
+from effset.search.queue import BestFirst
 from effset.search.search import Search
 from effset.survey.outer import outcome_box, spread_of
 from effset.survey.planes import Faces
@@ -63,8 +62,12 @@ def run(search: Search, relaxation: bool = False, special_cases: bool = False) -
     if special_cases and settle_special_case(search):
         return
     search.offer_projection(search.relax())
-    if not search.is_proved and not _Program(search, relaxation).solve():
-        Faces(search).exhaust_sides(np.zeros(len(search.form.sides), dtype=bool))
+    if search.is_proved:
+        return
+    with dispensable("boxes"):
+        _Program(search, relaxation).solve()
+        return
+    Faces(search).exhaust_sides(np.zeros(len(search.form.sides), dtype=bool))
 
 
 class _Program:
@@ -77,57 +80,55 @@ class _Program:
         self.criteria, self.least = form.criteria / self.spread[:, None], least / self.spread
         self.outcomes = self._outcome(search.region.first.x)[None]
         self.root = Box(np.zeros((2, form.p)), np.vstack([np.ones(form.p), np.abs(most - least) / self.spread]))
-        self.least_weight, self.idle = 0.0, 0.0
-        rows = [[form.matrix, None], [sparse.csr_array(self.criteria), -sparse.eye_array(form.p, 3 * form.p, k=form.p)]]
-        self._fixed = sparse.block_array(rows, format="csr")
-        if not sparse.issparse(form.operator):
-            self._fixed = self._fixed.toarray()
+        self.boxes: BestFirst[Box] = BestFirst(search)
+        self.least_weight, self.idle = 0.0, 0
+        outcomes = np.vstack([np.zeros((form.m, 3 * form.p)), -np.eye(form.p, 3 * form.p, k=form.p)])
+        self._fixed = side_by_side(stacked(form.operator, self.criteria), outcomes)  # the rows Ax and Cx − y
 
-    def solve(self) -> bool:
-        """Divide the box with the highest bound until none beats the target. Return True if that is a proof."""
-        search, order = self.search, count()
-        boxes = [(-search.bound, next(order), self.root)]
-        while boxes and -boxes[0][0] > search.target:
+    def solve(self) -> None:
+        """Divide the box with the highest bound until none beats the target. Give up if that is no proof."""
+        search = self.search
+        self.boxes.add(search.bound, self.root)
+        for bound, box in self.boxes:
             if self.idle > (PATIENCE / 10 if self.least_weight else PATIENCE):
-                return False
+                raise search.give_up("halving finds no new vertex")
             if not self.least_weight:
-                search.tighten(-boxes[0][0])
-            bound, parts = self._divide(heapq.heappop(boxes)[-1])
-            for part in parts:
-                heapq.heappush(boxes, (-bound, -next(order), part))
-        return not self.least_weight
+                search.tighten(bound)
+            self._divide(box)
+        if self.least_weight:
+            raise search.give_up("a guessed M proves nothing")
 
-    def _divide(self, box: Box) -> tuple[float, list[Box]]:
-        """Return a bound for the box, and its parts: none if it is fathomed, and itself if (P^k) has changed."""
+    def _divide(self, box: Box) -> None:
+        """Fathom a box, or open its parts. If it yields a new vertex, it is opened again for the next (P^k)."""
         search, counts = self.search, self.search.clock.counts
         counts["nodes"] += 1
         self.idle += 1
         box.low[0] = box.low[0].clip(self.least_weight)
         lp = self._relax(box)
-        outcome = INFEASIBLE if (box.low > box.high).any() else solve_or_doubt(lp)
-        if outcome not in (OPTIMAL, INFEASIBLE):  # steep criteria make boxes too thin for an LP
-            self.idle = math.inf
-            return search.bound, [box]
-        if outcome != OPTIMAL or (bound := lp.objective / ZOOM) <= search.target:
-            return search.target, []
+        if (box.low > box.high).any() or (outcome := lp.solve()) == INFEASIBLE:
+            return
+        if outcome != OPTIMAL:
+            raise search.give_up("steep criteria make a box too thin for an LP")
+        if (bound := lp.objective / ZOOM) <= search.target:
+            return
         weights, outcomes, products = lp.x[search.form.n :].reshape(3, -1) / ZOOM
         weights = weights.clip(0.0)
         level = search.target + self.is_relaxation * NEARLY_OPTIMAL * (bound - search.target)
         if (x := self._solution(lp, weights, level)) is not None:
             if not self._add_vertex(x, weights):  # by Lemma 4.4, a weight is zero or as good as that
-                counts["guessed_m"] = GUESSED_M
-                self.least_weight, self.idle = 1 / GUESSED_M, math.inf if self.least_weight else 0.0
-            return bound, [box]
-        if (smaller := self._shrink(lp, box)).size < SHRUNK * box.size:
-            return bound, [smaller]
-        counts["halvings"] += 1
-        return bound, smaller.halves(int((products - weights * outcomes).argmax()))
+                if self.least_weight:
+                    raise search.give_up("even with a guessed M, a solution gives no new vertex")
+                counts["guessed_m"], self.least_weight, self.idle = GUESSED_M, 1 / GUESSED_M, 0
+            self.boxes.add(bound, box)
+        elif (smaller := self._shrink(lp, box)).size < SHRUNK * box.size:
+            self.boxes.add(bound, smaller)
+        else:
+            counts["halvings"] += 1
+            for half in smaller.halves(int((products - weights * outcomes).argmax())):
+                self.boxes.add(bound, half)
 
     def _relax(self, box: Box) -> LP:
-        """Return the LP in x, the weights λ, the outcomes y and their products w: (4.6) to (4.8), for a maximum.
-
-        Its last row is the goal.
-        """
+        """Return the LP in x, the weights λ, the outcomes y and their products w: (4.6) to (4.8), for a maximum."""
         form, (low, high) = self.search.form, box
         n, p, eye, k, free = form.n, form.p, np.eye(form.p), len(self.outcomes), np.full(form.p, np.inf)
         corners = [(high[0], low[1]), (low[0], high[1])][: 2 - self.is_relaxation]
@@ -137,11 +138,18 @@ class _Program:
         rows[-2, n : n + p], rows[-1, :n] = 1.0, self.search.goal.slope
         give = TIGHT / ZOOM  # lest rounding exclude an efficient point
         floors = np.concatenate([*(weights * outcomes for weights, outcomes in corners), np.zeros(k)]) - give
-        lower = [form.lower[:n], low[0], low[1] - give, -free, form.lower[n:], self.least, floors, [1, -np.inf]]
-        upper = [form.upper[:n], high[0], high[1] + give, free, form.upper[n:], self.least, floors + np.inf]
-        upper.append([1, np.inf])
-        matrix = sparse.vstack([self._fixed, rows]) if sparse.issparse(self._fixed) else np.vstack([self._fixed, rows])
-        lp = LP(matrix, ZOOM * np.concatenate(lower), ZOOM * np.concatenate(upper), self.search.clock)
+        limits: list[Any] = [
+            (form.lower[:n], form.upper[:n]),  # x
+            (low[0], high[0]),  # λ
+            (low[1] - give, high[1] + give),  # y
+            (-free, free),  # w
+            (form.lower[n:], form.upper[n:]),  # Ax
+            (self.least, self.least),  # Cx − y
+            (floors, floors + np.inf),  # the envelopes less w, and Σw less each vertex's weighted sum
+            ([1, -np.inf], [1, np.inf]),  # Σλ, and last the goal
+        ]
+        lower, upper = ZOOM * np.hstack(limits)
+        lp = LP(stacked(self._fixed, rows), lower, upper, self.search.clock)
         lp.cost[:] = rows[-1]
         return lp
 
@@ -166,7 +174,7 @@ class _Program:
             if best is None or weights @ self._outcome(best) <= (self.outcomes @ weights).max() + FEASIBLE:
                 return False
             search.offer(*(point := region.efficient_from(best, weights / self.spread)))
-        self.outcomes, self.idle = np.vstack([self.outcomes, self._outcome(point.x)]), 0.0
+        self.outcomes, self.idle = np.vstack([self.outcomes, self._outcome(point.x)]), 0
         search.iterate("vertex %d: the best is %.10g", len(self.outcomes), search.goal.to_user(search.value))
         return True
 

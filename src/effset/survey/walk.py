@@ -5,7 +5,6 @@ import numpy as np
 from effset.efficiency.edges import Tour
 from effset.engines.farthest import bound_distance
 from effset.goals.distance import DistanceGoal
-from effset.goals.functions import FunctionGoal
 from effset.goals.goal import Shape
 from effset.model.arrays import Array
 from effset.model.errors import UnsupportedError
@@ -64,8 +63,7 @@ class Walk:
             return bool(goal.slope @ ray > FEASIBLE * (np.abs(goal.slope) @ np.abs(ray)))
         if isinstance(goal, DistanceGoal):
             return _moves(goal.matrix, ray)
-        of_outcomes = isinstance(goal, FunctionGoal) and goal.objective.space == "outcomes"
-        if of_outcomes and not _moves(self.search.form.criteria, ray):
+        if goal.is_of_outcomes and not _moves(self.search.form.criteria, ray):
             return False
         last = goal.value(x)
         for reach in REACHES if goal.shape == Shape.CONVEX else ():  # a convex function that rises once goes on rising

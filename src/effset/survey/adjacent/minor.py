@@ -5,13 +5,10 @@ Each cut is checked for efficient vertices before it is made, so an inexact grad
 
 import numpy as np
 
-from effset.efficiency.bases import Graph
 from effset.efficiency.edges import Tour
-from effset.efficiency.region import Region
 from effset.model.arrays import Array
-from effset.model.status import Status, Stop
 from effset.model.tolerances import SAFE_WEIGHT
-from effset.survey.adjacent.section import Sections
+from effset.survey.adjacent.section import Sections, graph_of
 
 MOST_CUTS = 20  # in one minor cycle; a curved level set would take ever more
 MOST_VERTICES = 10_000  # of X^k, to be listed for one maximum
@@ -42,15 +39,11 @@ class MinorCycle:
 
         Any such vertex gives a cut. Only the stop needs the true maximum, for which all vertices are listed.
         """
-        search, region = self.search, Region(self.polytope, self.search.clock)
-        best, height = None, search.target
-        try:
-            tour = Tour(Graph(region, region.first), search.goal.value, face=np.zeros(len(region.form.sides), bool))
-        except Stop as stop:
-            if stop.status != Status.INFEASIBLE:
-                raise
+        search, best, height = self.search, None, self.search.target
+        if (graph := graph_of(search, self.polytope)) is None:
             search.tighten(height)
             return None
+        tour = Tour(graph, search.goal.value, face=np.zeros(len(self.polytope.sides), bool))
         for _ in range(MOST_VERTICES):
             x = tour.visit()[0].x
             search.iterate("minor cycle: a vertex is worth %.10g", search.goal.to_user(value := search.goal.value(x)))

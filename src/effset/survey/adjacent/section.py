@@ -18,11 +18,25 @@ from effset.model.arrays import Array
 from effset.model.status import Status, Stop
 from effset.model.tolerances import TYPED
 from effset.reduce.standard import Form
+from effset.search.search import Search
 from effset.survey.walk import Walk
 
 LOWER = 1e-4 / math.pi  # how far, relative to the terms; no round number, so that it meets no vertex of a real model
 MOST_CUTS = 12  # convexity cuts in one section; each is shallower than the last and restarts the listing
 SHORTEN = 0.99  # a convexity cut stays this far short of the efficient points that it would touch
+
+
+def graph_of(search: Search, part: Form) -> Graph | None:
+    """Return the graph of a part of the region, or None if that is empty."""
+    region = Region(part, search.clock, search.weak)
+    try:
+        return Graph(region, region.first)
+    except Stop as stop:
+        if stop.status == Status.INFEASIBLE:
+            return None
+        if stop.status == Status.NO_EFFICIENT_POINT:
+            raise search.give_up("a section of the region was reported to have no efficient point") from None
+        raise
 
 
 class Sections:
@@ -67,16 +81,9 @@ class Sections:
 
     def _vertices(self, section: Form) -> Iterator[Vertex]:
         """Yield the vertices that are efficient within the section, as by Lemma 3.3 all crossings are."""
-        region = Region(section, self.search.clock, self.search.weak)
-        try:
-            first = region.first
-        except Stop as stop:
-            if stop.status == Status.INFEASIBLE:
-                return
-            if stop.status == Status.NO_EFFICIENT_POINT:
-                raise self.search.give_up("a section of the region was reported to have no efficient point") from None
-            raise
-        tour = Tour(Graph(region, first), lambda _: 0.0)
+        if (graph := graph_of(self.search, section)) is None:
+            return
+        tour = Tour(graph, lambda _: 0.0)
         while tour:
             self.search.iterate("a vertex of the section")
             yield tour.visit()[0]

@@ -4,9 +4,7 @@ They take that search in one variable as given. No number of calls can do it, so
 function on a segment, and the segment with the highest ceiling is halved.
 """
 
-import heapq
 from collections.abc import Iterable
-from itertools import count
 
 import numpy as np
 
@@ -16,24 +14,23 @@ from effset.model.arrays import Array, Mask
 from effset.model.errors import UnsupportedError
 from effset.model.objectives import Semicontinuous
 from effset.model.tolerances import CLEAR, DROP
+from effset.search.queue import BestFirst
 from effset.search.search import Search
 
 
 def search_segments(search: Search, faces: Iterable[Mask]) -> None:
-    order = count(0, -1)  # among equal ceilings the newest segment comes first, so that a loose one shows soon
-    segments: list[tuple[float, int, Array, Array, float]] = []
+    segments: BestFirst[tuple[Array, Array, float]] = BestFirst(search)  # the ends, and the share of their edge
     for face in faces:
         start, end = _ends(search, face)
-        heapq.heappush(segments, (-_rate(search, start, end), next(order), start, end, 1.0))
-    while -segments[0][0] > search.target:
-        negated, _, start, end, share = heapq.heappop(segments)
-        search.tighten(-negated)
-        search.iterate("segment with the ceiling %.10g", search.goal.to_user(-negated))
+        segments.add(_rate(search, start, end), (start, end, 1.0))
+    for ceiling, (start, end, share) in segments:
+        search.tighten(ceiling)
+        search.iterate("segment with the ceiling %.10g", search.goal.to_user(ceiling))
         if share < DROP:
             raise search.give_up("the objective's ceiling stays above its values on the shortest segments")
         search.clock.counts["halvings"] += 1
         for half in ((start, middle := (start + end) / 2), (middle, end)):
-            heapq.heappush(segments, (-_rate(search, *half), next(order), *half, share / 2))
+            segments.add(_rate(search, *half), (*half, share / 2))
 
 
 def _ends(search: Search, face: Mask) -> tuple[Array, Array]:

@@ -2,7 +2,6 @@
 
 import logging
 import math
-from dataclasses import replace
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -17,7 +16,7 @@ from effset.model.results import Result
 from effset.model.status import Status, Stop, explain
 from effset.model.tolerances import DEFAULT_GAP, SAFE_WEIGHT
 from effset.search.search import GAP_SHARE
-from effset.survey.outcome.conic import MARGIN, Conic
+from effset.survey.outcome.conic import MARGIN, TOLERANCES, Conic
 from effset.survey.outcome.cover import Cover
 from effset.survey.outer import spread_of
 
@@ -25,11 +24,9 @@ log = logging.getLogger("effset.methods")
 
 LARGE = 100.0  # criteria of this size get their best values again, in their own units
 STRAY_PRICE = 1e3  # tolerances: so much of a price can be left on a slack row
-GIVES = (1e-9, 1e-8, 1e-7, 1e-6)  # what dominates an efficient point has no interior, which Clarabel needs
 
 
 class _Point(NamedTuple):
-    value: float
     variables: list[Array]
     outcomes: Array
     weights: Array
@@ -77,7 +74,7 @@ def maximize_cvxpy(
             stop = Stop(Status.OPTIMAL)
         except (Stop, MemoryError) as error:
             stop = Stop.of(error)
-    return replace(search.result(stop.status), message=explain(stop.status, stop.reason))
+    return search.result(stop)
 
 
 class _ConvexSearch:
@@ -113,17 +110,18 @@ class _ConvexSearch:
             if not (self.is_proved or self.cover.cut(weights, edge)):
                 raise Stop(Status.NUMERICAL_ERROR, "the gap is finer than the conic solver's tolerance")
 
-    def result(self, status: Status) -> Result:
-        point, stats = self.incumbent, self.clock.stats()
+    def result(self, stop: Stop) -> Result:
+        point, status, stats = self.incumbent, stop.status, self.clock.stats()
+        message, bound = explain(status, stop.reason), max(self.bound, self.value)
         for k, variable in enumerate(self.conic.variables):
             variable.save_value(None if point is None else point.variables[k])
         if point is None:
-            bound = None if status == Status.INFEASIBLE else self.bound
-            return Result(status, None, bound, None, None, None, "outcome", stats)
+            known = None if status == Status.INFEASIBLE else bound
+            return Result(status, None, known, None, None, None, "outcome", stats, message=message)
         x = np.concatenate([np.empty(0), *(np.ravel(part, order="F") for part in point.variables)])
         outcomes, weights = self.conic.signs * point.outcomes, point.weights / point.weights.sum()
-        history = (*self.history, Progress(self.clock.elapsed, point.value, bound := max(self.bound, point.value)))
-        return Result(status, point.value, bound, x, outcomes, weights, "outcome", stats, history)
+        history = (*self.history, Progress(self.clock.elapsed, self.value, bound))
+        return Result(status, self.value, bound, x, outcomes, weights, "outcome", stats, history, message=message)
 
     def _report(self, bound: float) -> None:
         self.bound = min(self.bound, bound)
@@ -155,7 +153,7 @@ class _ConvexSearch:
         conic, spread = self.conic, self.cover.spread
         value = self.cover.observe(outcomes)
         if value > self.value and (weights * spread).min() < SAFE_WEIGHT * (weights @ spread):
-            for give in GIVES:
+            for give in TOLERANCES[:-1]:  # what dominates an efficient point has no interior, which Clarabel needs
                 prices = self._solve(self.projection, outcomes - give * spread, spread)
                 if prices is not None and conic.is_accurate:
                     break
@@ -165,4 +163,4 @@ class _ConvexSearch:
             value = self.cover.observe(outcomes)
         if value > self.value:
             self.value = value
-            self.incumbent = _Point(value, [variable.value for variable in conic.variables], outcomes, weights)
+            self.incumbent = _Point([variable.value for variable in conic.variables], outcomes, weights)
