@@ -143,6 +143,26 @@ class TestConvexModels:
             values.append(result.value)
         assert values[0] == pytest.approx(values[1])
 
+    @pytest.mark.parametrize("unit", [1e3, 1e5])
+    def test_large_variables_give_no_false_optimum(self, unit):
+        rng, x = np.random.default_rng(0), cp.Variable(60, nonneg=True)
+        rows, limits, prices = rng.random((20, 60)), 30 * (1 + rng.random(20)), rng.random(60)
+
+        def solve(unit):
+            criteria = [cp.Maximize(prices @ x), cp.Maximize(cp.sum(x[::2]))]
+            length = Nondecreasing(lambda y: np.hypot(*y.clip(0.0)) / unit)
+            return effset.maximize_cvxpy([rows @ x <= unit * limits], criteria, length)
+
+        best, result = solve(1).value, solve(unit)
+        assert result.bound >= best - 1e-6
+        assert result.value == pytest.approx(best) if result.status == "optimal" else unit > 1e3
+
+    @pytest.mark.parametrize("curve", [cp.log, cp.sqrt])
+    def test_a_criterion_that_rises_ever_more_slowly_has_no_optimum(self, curve):
+        x = cp.Variable()
+        result = effset.maximize_cvxpy([x >= 1], [cp.Maximize(curve(x))], Nondecreasing(sum))
+        assert (result.status, result.bound) == ("numerical_error", np.inf)
+
     def test_other_endings(self):
         x = cp.Variable(2)
         disc, criteria, total = [cp.norm(x) <= 1], [cp.Maximize(x[0]), cp.Maximize(x[1])], Nondecreasing(sum)
@@ -164,6 +184,9 @@ class TestConvexModels:
             (lambda x: ([x >= 1], [cp.Maximize(x)], Nondecreasing(sum)), "improves without end"),
             (lambda x: ([x <= cp.Parameter(name="cap")], [cp.Maximize(x)], Nondecreasing(sum)), "'cap' has no value"),
             (lambda x: ([x <= cp.Variable(boolean=True)], [cp.Maximize(x)], Nondecreasing(sum)), "is an integer"),
+            (lambda x: ([x <= 1, cp.FiniteSet(x, [0, 2])], [cp.Maximize(x)], Nondecreasing(sum)), "2 is a FiniteSet"),
+            (lambda x: ([x <= np.nan], [cp.Maximize(x)], Nondecreasing(sum)), "holds NaN"),
+            (lambda x: ([x <= 1], [cp.Maximize(np.inf * x)], Nondecreasing(sum)), "infinite coefficient"),
         ],
     )
     def test_refusals(self, make, message):

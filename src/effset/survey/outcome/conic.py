@@ -1,10 +1,13 @@
 """A convex model given in CVXPY, and its programs as Clarabel solves them."""
 
+import math
 import warnings
 from collections.abc import Iterable, Mapping
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from effset.model.arrays import Array
 from effset.model.clock import Clock
@@ -40,22 +43,44 @@ class Conic:
         return self.cvxpy.Problem(self.cvxpy.Maximize(objective), [*self.constraints, *constraints])
 
     def solve(self, program: Any, units: Array) -> str | None:
-        """Return "optimal", "infeasible" or "unbounded", or None if Clarabel is not sure."""
-        self._scale.value = 1 / units
+        """Return "optimal", "infeasible" or "unbounded", or None if Clarabel is not sure, or is seen to be wrong.
+
+        It compares the dual residuals with the largest variable, though the value errs by their products with the
+        variables: with those in the thousands, an optimum can be wrong in the third digit. So that error is measured,
+        and each further attempt takes the sizes of the last solution as the units of Clarabel's variables.
+        """
+        self._scale.value, sizes = 1 / units, np.ones(1)
         for tolerance in TOLERANCES:
             self.clock.check()
             self.clock.counts["conic_solves"] += 1
-            options = dict.fromkeys(("tol_feas", "tol_gap_abs", "tol_gap_rel"), tolerance)
-            try:
-                with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-                    program.solve(solver="CLARABEL", warm_start=False, time_limit=self.clock.remaining, **options)
-            except self.cvxpy.SolverError:
-                continue
-            if program.status in ("optimal", "infeasible", "unbounded"):
-                self.tolerance = tolerance
-                return str(program.status)
+            with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+                status, x, error = self._attempt(program, tolerance, sizes)
+            self.tolerance = max(tolerance, error)
+            if status == "optimal" and error <= max(tolerance, CLEAR):
+                return status
+            if status in ("infeasible", "unbounded") and sizes.max() == 1:  # or an earlier attempt has said otherwise
+                return status
+            if status in ("optimal", "optimal_inaccurate"):
+                sizes = np.abs(x).clip(1.0)
         self.clock.check()
         return None
+
+    def _attempt(self, program: Any, tolerance: float, sizes: Array) -> tuple[str | None, Array, float]:
+        """Return the status, Clarabel's variables, and the share of the value that the dual residuals can hide."""
+        options = dict.fromkeys(("tol_feas", "tol_gap_abs", "tol_gap_rel"), tolerance)
+        options["time_limit"] = self.clock.remaining
+        data, chain, inverse = program.get_problem_data("CLARABEL", solver_opts=options)
+        if np.isnan(data["b"]).any() or not np.isfinite(data["A"].data).all():
+            raise InputError("the model holds NaN or an infinite coefficient; check its constants and parameters")
+        scaled = {"A": sparse.csc_array(data["A"].multiply(sizes[None])), "c": data["c"] * sizes}
+        solution = chain.solve_via_data(program, data | scaled, solver_opts=options)
+        x, residuals = np.array(solution.x) * sizes, data["A"].T @ solution.z + data["c"]
+        fields = {name: getattr(solution, name) for name in dir(solution) if not name.startswith("_")}
+        try:
+            program.unpack_results(SimpleNamespace(**fields | {"x": x}), chain, inverse)
+        except self.cvxpy.SolverError:
+            return None, x, math.inf
+        return program.status, x, float(np.abs(residuals) @ np.abs(x) / max(1.0, abs(solution.obj_val)))
 
     @property
     def is_accurate(self) -> bool:
@@ -99,6 +124,8 @@ def _constraints(cvxpy: Any, model: Any) -> list[Any]:
     if not isinstance(constraints, list | tuple) or not all(isinstance(each, cvxpy.Constraint) for each in constraints):
         raise InputError("the model must be a cvxpy.Problem, or a list that holds only constraints")
     for position, constraint in enumerate(constraints, 1):
+        if isinstance(constraint, cvxpy.FiniteSet):  # it passes for convex, and Clarabel would solve its relaxation
+            raise UnsupportedError(f"constraint {position} is a FiniteSet, so the model is not convex")
         if not constraint.is_dcp():
             raise InputError(f"constraint {position} is not convex by CVXPY's rules: {str(constraint)[:200]}")
     return list(constraints)
