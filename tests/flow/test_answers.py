@@ -117,6 +117,7 @@ def test_a_wide_gap_keeps_the_bound_valid():
     assert rough.bound <= exact.bound == exact.value <= rough.value
     assert rough.gap <= 0.3
     assert rough.stats["nodes"] < exact.stats["nodes"]
+    assert solved(Network([("s", "t", 1e50)], "s", "t"), gap=1e300).value == 1e50
 
 
 @pytest.mark.parametrize(

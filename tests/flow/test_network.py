@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
 from effset import InputError, Network, min_maximal_flow
@@ -25,6 +26,8 @@ def test_arcs_may_be_any_rows_with_any_real_capacities():
         ([(1, 2)], 1, 2, r"arcs\[0\] is \(1, 2\)"),
         ([(1, 2, 1), ([1], 2, 1)], 1, 2, r"arcs\[1\].*hashable"),
         ([(1, math.nan, 1)], 1, 2, "NaN cannot name a node"),
+        ([(1, pd.NA, 1)], 1, 2, "NaN cannot name a node"),
+        (np.array(5), 1, 2, "arcs must be a list"),
         ([(1, 2, -1)], 1, 2, "capacity -1; it must be a number, at least 0"),
         ([(1, 2, math.nan)], 1, 2, "capacity nan"),
         ([(1, 2, "5")], 1, 2, "capacity '5'"),
@@ -41,6 +44,12 @@ def test_arcs_may_be_any_rows_with_any_real_capacities():
 def test_bad_networks(arcs, source, sink, message):
     with pytest.raises(InputError, match=message):
         Network(arcs, source, sink)
+
+
+@pytest.mark.parametrize("options", [{"nodes": 5}, {"nodes": None}, {"nodes": [[3]]}, {"capacity": ["lanes"]}])
+def test_bad_nodes_and_attributes(options):
+    with pytest.raises(InputError, match=r"nodes is|no attribute \['lanes'\]"):
+        Network(nx.DiGraph([(1, 2, {"capacity": 1})]), 1, 2, **options)
 
 
 @pytest.mark.parametrize(

@@ -54,9 +54,13 @@ class Network:
         capacity: str = "capacity",
         nodes: Iterable[Hashable] = (),
     ) -> None:
+        try:
+            known = set(nodes)
+        except TypeError:
+            raise InputError(f"nodes is {nodes!r}; it must be a list of hashable values") from None
         if hasattr(arcs, "is_directed") and hasattr(arcs, "edges"):
-            arcs, nodes = _graph_arcs(arcs, capacity), [*nodes, *arcs]
-        if isinstance(arcs, str | bytes | Mapping) or not isinstance(arcs, Iterable):
+            arcs, known = _graph_arcs(arcs, capacity), known.union(arcs)
+        if isinstance(arcs, str | bytes | Mapping) or not np.iterable(arcs):
             raise InputError(
                 f"arcs must be a list of (tail, head, capacity) or a NetworkX graph, not a {type(arcs).__name__}; "
                 "to load a file, use read_network"
@@ -64,7 +68,7 @@ class Network:
         checked = tuple(_checked_arc(arc, k) for k, arc in enumerate(islice(arcs, MAX_ARCS + 1)))
         if len(checked) > MAX_ARCS:
             raise InputError(f"the network has more than {MAX_ARCS:,} arcs, which is the limit")
-        known = {node for arc in checked for node in arc[:2]}.union(nodes)
+        known.update(node for arc in checked for node in arc[:2])
         _require_node(source, "source", known)
         _require_node(sink, "sink", known)
         if source == sink:
@@ -121,7 +125,11 @@ def _checked_arc(arc: Any, k: int) -> Arc:
         hash((tail, head))
     except (TypeError, ValueError):
         raise InputError(f"arcs[{k}] is {arc!r}; an arc is (tail, head, capacity), with hashable nodes") from None
-    if tail != tail or head != head:
+    try:
+        is_missing = bool(tail != tail or head != head)
+    except TypeError:  # pandas.NA is neither equal nor unequal
+        is_missing = True
+    if is_missing:
         raise InputError(f"arcs[{k}] is {arc!r}; NaN cannot name a node")
     try:
         amount = float(capacity) if isinstance(capacity, float | int | Real | Decimal) else math.nan
@@ -135,7 +143,7 @@ def _checked_arc(arc: Any, k: int) -> Arc:
 def _graph_arcs(graph: Any, attribute: str) -> list[Arc]:
     arcs = []
     for tail, head, data in graph.edges(data=True):
-        if attribute not in data:
+        if not isinstance(attribute, Hashable) or attribute not in data:
             raise InputError(
                 f"the edge from {tail!r} to {head!r} has no attribute {attribute!r}; give every edge a finite "
                 "capacity, or name the attribute that holds it, as in capacity='weight'"

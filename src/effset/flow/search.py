@@ -36,9 +36,9 @@ class Search:
     def user_bound(self) -> float:
         return max(self.scale(self.bound) - self.scale.error, self.scale.floor)
 
-    def margin(self, value: float) -> float:
-        """Return how far below a value the bound may stay in a proof. Both are in the user's units."""
-        return self.gap * max(self._small, abs(value))
+    def size(self, value: float) -> float:
+        """Return what the gap is a share of at this value. Both are in the user's units."""
+        return max(self._small, abs(value))
 
     def tighten(self, bound: int) -> None:
         """Take note that no maximal flow has a lower value."""
@@ -75,7 +75,7 @@ class Search:
 
     def _set_value(self, value: int) -> None:
         """The cutoff leaves a gap that stays acceptable however far the incumbent falls from here."""
-        room = self.margin(self.scale(value)) / (1 + self.gap) - self.scale.error
+        room = self.gap / (1 + self.gap) * self.size(self.scale(value)) - self.scale.error
         self.value, self.cutoff = value, value - 1 - max(0, int(0.99 * room / float(self.scale.unit)))
 
 

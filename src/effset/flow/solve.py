@@ -128,7 +128,7 @@ def _solve(network: Network, method: str, gap: float, clock: Clock, progress: Pr
     value, bound = scale(graph.value(flow)), search.user_bound
     if not (_is_maximal(graph, flow) and search.bound <= graph.value(flow) <= search.value):
         stop = Stop(Status.NUMERICAL_ERROR, "the flow that was found failed the last check")
-    elif value - bound <= search.margin(value):
+    elif value - bound <= search.gap * search.size(value):
         stop = Stop(Status.OPTIMAL)
     if progress:
         progress(Progress(clock.elapsed, value, bound))
