@@ -52,8 +52,9 @@ def test_results_without_a_plan():
     assert plan.index.tolist() == ["x1", "x2"] and plan.isna().all()
     assert effset.front(empty).to_pandas().shape == (0, 2)
     assert "infeasible" in effset.nadir(empty)._repr_html_()
-    with pytest.raises(effset.InputError, match="only for 'variables'"):
-        effset.ranges(empty).to_pandas("outcomes")
+    for space in ("outcomes", ["variables"]):
+        with pytest.raises(effset.InputError, match="only for 'variables'"):
+            effset.ranges(empty).to_pandas(space)
 
 
 def test_a_notebook_shows_tables_without_pandas(monkeypatch):

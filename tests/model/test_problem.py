@@ -84,6 +84,7 @@ def test_a_problem_is_immutable_and_shares_nothing_with_its_input():
         ({"sense": {"max": 1, "min": 0}}, "one such word per criterion"),
         ({"criteria": [[1, nan]]}, r"criteria\[0, 1\] is nan"),
         ({"criteria": [[1, 2], [3]]}, "rectangular"),
+        ({"b_ub": [np.ones((1, 2)), np.ones((1, 3))]}, "b_ub must be a rectangular"),
         ({"criteria": [[1j, 2]]}, "complex"),
         ({"criteria": []}, "a row per criterion"),
         ({"criteria": np.ma.array([[1, 2]], mask=[[0, 1]])}, r"criteria\[0, 1\] is nan"),

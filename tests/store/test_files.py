@@ -57,6 +57,8 @@ def test_bad_paths_and_encodings(tmp_path, save):
     for path in (tmp_path, tmp_path / "missing", 3, None, "a\0b"):
         with pytest.raises(effset.InputError):
             read_text(path)
+    with pytest.raises(effset.InputError, match="unknown encoding 3"):
+        read_text(__file__, 3)
     with pytest.raises(effset.InputError, match="unknown encoding 'klingon'"):
         read_text(save("a", "x"), "klingon")
 

@@ -74,7 +74,7 @@ class Tabular:
             25.71
         """
         pandas, frames = import_extra("pandas", "pandas"), self._frames()
-        if space is not None and space not in frames:
+        if space not in (None, *frames):
             known = " or ".join(map(repr, frames))
             raise InputError(f"space is {space!r}, but a {type(self).__name__} has a table only for {known}")
         frame = next(iter(frames.values())) if space is None else frames[space]

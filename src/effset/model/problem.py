@@ -81,7 +81,7 @@ class Problem:
         variables, rows, outcomes = _axes(variable_names, row_names, criterion_names)
         self._set_criteria(outcomes, variables.table(criteria, "criteria", outcomes), sense, constants, cone, dual_cone)
         n = self.criteria.shape[1]
-        ub, eq = rows.split(0 if b_ub is None else np.array(b_ub, dtype=object).size)
+        ub, eq = rows.split(0 if b_ub is None else as_floats(Axis("row").vector(b_ub, "b_ub"), "b_ub").size)
         inequalities, ceiling = _rows(variables.table(A_ub, "A_ub", ub), ub.vector(b_ub, "b_ub"), n, "ub")
         equalities, level = _rows(variables.table(A_eq, "A_eq", eq), eq.vector(b_eq, "b_eq"), n, "eq")
         rows.join((ub, len(ceiling)), (eq, len(level)))

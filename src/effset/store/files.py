@@ -56,7 +56,7 @@ def read_text(path: PathLike, encoding: str | None = None, *, comment: str | Non
     encoding = marked or encoding or _wide_encoding(data)
     try:
         text = _tidy(data.decode(encoding or "utf-8"))
-    except LookupError:
+    except (LookupError, TypeError):
         raise InputError(f"unknown encoding {encoding!r}; examples are utf-8, cp1252 and shift_jis") from None
     except UnicodeError as error:
         if encoding:
