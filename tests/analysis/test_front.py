@@ -75,3 +75,12 @@ def test_the_order_for_very_many_criteria_lists_the_same_front(monkeypatch):
         case = model("degenerate", seed, 4)
         case.check_nadir(effset.nadir(case.problem))
         case.check_front(effset.front(case.problem))
+
+
+@pytest.mark.parametrize("integrality", [[0, 0], [1, 1]])
+def test_the_limits_may_be_infinite(integrality):
+    problem = effset.Problem([[1, 0], [0, 1], [0, 0]], "max", [[1, 2], [2, 1]], [6, 6], integrality=integrality)
+    whole = effset.front(problem, memory_limit=np.inf)
+    assert (whole.status, len(whole.vertices)) == ("optimal", 3)
+    coarse = effset.front(problem, tolerance=np.inf, time_limit=10)
+    assert (coarse.status, len(coarse.vertices)) == ("optimal", 1)

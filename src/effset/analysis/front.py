@@ -11,7 +11,7 @@ from effset.efficiency.region import Region
 from effset.engines.listing.outcomes import Listing
 from effset.geometry.polyhedron import MEMORY_LIMIT
 from effset.jit import prepare
-from effset.model.arrays import Array, Mask
+from effset.model.arrays import NO_LIMIT, Array, Mask
 from effset.model.clock import REPORT_SECONDS, Clock, Progress, ProgressCallback, require_callback
 from effset.model.errors import InputError
 from effset.model.frames import labelled
@@ -59,6 +59,7 @@ def front(
     for name, number in (("tolerance", tolerance), ("memory_limit", memory_limit)):
         if not (isinstance(number, Real) and number >= 0):
             raise InputError(f"{name} must be a number, at least 0; got {number!r}")
+    tolerance = min(tolerance, NO_LIMIT)  # infinity times a range of 0 would be NaN, which no vertex comes within
     prepare()
     clock, stop = Clock(time_limit), Stop(Status.OPTIMAL)
     if problem.integrality.any():
@@ -95,7 +96,7 @@ class _Facets:
     def run(self, tolerance: float, progress: ProgressCallback | None) -> None:
         region = self.region
         self._add(np.append(region.first.x, [1.0, 1.0])[None])
-        batch = int(np.clip(self.memory_limit / BATCHES // self.batches[-1].nbytes, 1, LARGEST_BATCH))
+        batch = int(np.clip(self.memory_limit / BATCHES / self.batches[-1].nbytes, 1, LARGEST_BATCH))
         space = self.space = Listing(region, memory_limit=self.memory_limit, batch=batch)
         if tolerance:
             space.walk.allowance[:] = tolerance * spreads(region, region.form.criteria)
