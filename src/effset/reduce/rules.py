@@ -274,9 +274,9 @@ def _add_column(draft: Draft, j: int, k: int, factor: float) -> None:
 @lean_kernel
 def _move_constant(draft: Draft, j: int, constant: float) -> None:
     """Take the constant part of a variable over to the bounds of its rows."""
-    links, draft.constants[j] = draft.links, constant
-    for e, i in entries(links, j):
-        _shift(draft, i, -links.value[e] * constant)
+    draft.constants[j] = constant
+    for e, i in entries(draft.links, j):
+        _shift(draft, i, -draft.links.value[e] * constant)
 
 
 @lean_kernel
