@@ -80,10 +80,12 @@ from effset.flow import generate, solve
 solve.prepare_kernels()
 count = lambda: sum(len(k.signatures) for k in gc.get_objects() if type(k) is numba.core.registry.CPUDispatcher)
 before = count()
-solve.min_maximal_flow(generate.layered_network(7, 5, 0))
+assert not solve.min_maximal_flow(generate.layered_network(3, 3, 0)).stats["lps"]
+assert "effset.lp.gate" not in sys.modules
+assert solve.min_maximal_flow(generate.layered_network(7, 5, 0)).stats["lps"]
 print(count() - before, *sys.modules)
 """
     added, *loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert added == "0"
-    assert not [name for name in loaded if name.startswith(("effset.lp.gate", "effset.geometry", "effset.engines"))]
+    assert not [name for name in loaded if name.startswith(("effset.geometry", "effset.engines"))]
     assert not [name for name in jit.KERNEL_MODULES if name.startswith("flow")]

@@ -8,7 +8,6 @@ room left on the cut's arcs, and every maximal flow fills some cut. So the answe
 The search therefore chooses a side for each node. Cycles need no constraints: they are filled at the end.
 """
 
-import functools
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -30,7 +29,6 @@ from effset.model.results import Stats
 from effset.model.status import Status, Stop, explain
 from effset.model.tolerances import DEFAULT_GAP
 
-KERNEL_MODULES = ("flow.paths", "flow.circulation", "flow.relaxation", "flow.branching", "flow.solve")
 NOTICE = "effset is compiling its kernels for flows. This happens once and takes a few seconds."
 
 
@@ -178,11 +176,9 @@ def _blocking(graph: Graph, flow: Indices, capacities: Array) -> tuple[int, ...]
 
 def prepare_kernels() -> None:
     """Compile the kernels, or load them from the cache, so that no time limit is spent on it."""
-    prepare(KERNEL_MODULES, NOTICE)
-    warm_up()
+    prepare(("flow.solve",), NOTICE)
 
 
-@functools.cache
 def warm_up() -> None:
     graph = Graph(3, np.array([SOURCE, 2]), np.array([2, SINK]), np.array([1, 1]))
     search = Search(graph, Scale(Fraction(1)), 0.0, Clock(), None)

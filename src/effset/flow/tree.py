@@ -12,15 +12,18 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from effset.flow.branching import Gains, narrow
-from effset.flow.exact import ExactRelaxation
 from effset.flow.graph import FREE
 from effset.flow.presolve import tightened
 from effset.flow.relaxation import BATCH, Relaxation
 from effset.flow.search import Search
+
+if TYPE_CHECKING:
+    from effset.flow.exact import ExactRelaxation
 
 MEMORY = 2**28  # bytes of open subproblems, beyond which the search goes depth first
 ROOT_ROUNDS = 5
@@ -156,7 +159,9 @@ class Tree:
         return False
 
     @cached_property
-    def _exact(self) -> ExactRelaxation:
+    def _exact(self) -> "ExactRelaxation":
+        from effset.flow.exact import ExactRelaxation  # most small networks need no LP
+
         return ExactRelaxation(self.relaxation, self.clock)
 
     def _beaten(self, subproblem: Subproblem) -> bool:
