@@ -120,8 +120,9 @@ class ContinuousJudge(Judge):
         return self.region.support.weights(self.region.form.slacks(x) <= self._tolerances(x, share))
 
     def _examine(self, x: Array, tolerance: float, weighted: bool) -> tuple[Array | None, Array | None]:
-        weights = self._weights(x, tolerance)
-        return _dominating(self.region, x) if weights is None else None, weights
+        if (weights := self._weights(x, tolerance)) is not None:
+            return None, weights
+        return _dominating(self.region, x), None
 
     def _broken(self, x: Array, tolerance: float) -> Mask:
         return self.region.form.slacks(x) < -self._tolerances(x, tolerance)
