@@ -56,6 +56,13 @@ def test_scip_alone_settles_ordinary_models(kind):
             assert result.method == "kkt"
 
 
+def test_the_bound_falls_while_scip_runs(monkeypatch):
+    monkeypatch.setattr("effset.model.clock.REPORT_SECONDS", 0)
+    case = dense(4, 10, 20, 1)
+    result = effset.maximize(case.problem, case.objective, "kkt")
+    assert result.method == "kkt" and len({step.bound for step in result.history}) > 5
+
+
 def test_a_failure_of_scip_costs_no_proof_and_prints_nothing(monkeypatch, capfd):
     class Failing(pyscipopt.Model):
         def optimizeNogil(self):

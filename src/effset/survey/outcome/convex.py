@@ -38,8 +38,8 @@ def maximize_cvxpy(
     """Maximise a `Nondecreasing` function of the outcomes over the efficient set of a convex model.
 
     `optimal` is as sure as the conic solver: `x` is feasible and efficient to its tolerance, 1e-7 at worst, and the
-    bound comes from its dual solutions, each loosened by twice its tolerance or its measured error. Variables of 1e5
-    and more often end in `numerical_error`. Ctrl-C waits for the solve in progress.
+    bound comes from its dual solutions, each loosened by twice its tolerance or its measured error. Very large
+    variables, from about 1e5, can end in `numerical_error`. Ctrl-C waits for the solve in progress.
 
     Args:
         model: A list of convex CVXPY constraints, or a `cvxpy.Problem` that holds them.
