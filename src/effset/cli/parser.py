@@ -20,7 +20,7 @@ COMMANDS = {
     arguments.Flow: "searches",
     arguments.Check: "tools",
     arguments.Verify: "tools",
-    arguments.Convert: "tools",
+    arguments.Convert: "convert",
     arguments.Compare: "compare",
 }
 

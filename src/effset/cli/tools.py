@@ -1,13 +1,12 @@
-"""The commands that need no search: info, check, verify and convert."""
+"""The commands that look at a model, a plan or a result: info, check and verify."""
 
 import effset
 from effset.cli import answers, inspection, sheets, summaries
-from effset.cli.arguments import Check, Convert, Info, Verify
+from effset.cli.arguments import Check, Info, Verify
 from effset.cli.inputs import Reader
 from effset.cli.live import compile_kernels
 from effset.cli.paths import require_writable
-from effset.cli.process import NOT_PROVED, PROVED, emit, nothing_to_lose
-from effset.report.words import printable
+from effset.cli.process import NOT_PROVED, PROVED, nothing_to_lose
 from effset.store.records import names_of
 
 
@@ -40,10 +39,3 @@ def verify(args: Verify) -> int:
     verification = effset.verify(problem, args.result)
     answers.show(verification, summaries.verification(problem, verification), args.as_json)
     return PROVED if verification.passed else NOT_PROVED
-
-
-def convert(args: Convert) -> int:
-    require_writable([args.model], target=args.target)
-    notes = effset.write(Reader(args.model, args).problem, args.target, format=args.to)
-    emit("".join(f"{printable(line)}\n" for line in [f"Wrote {args.target}.", *(f"note: {note}" for note in notes)]))
-    return PROVED
