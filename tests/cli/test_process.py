@@ -17,15 +17,25 @@ COMMAND = [sys.executable, "-m", "effset"]
 posix = pytest.mark.skipif(os.name != "posix", reason="needs terminals and signals")
 
 
+def output_and_imports(*arguments):
+    command = [sys.executable, "-X", "importtime", *COMMAND[1:], *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    return done.stdout, {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+
+
 def test_help_loads_nothing_heavy():
-    done = subprocess.run([sys.executable, "-X", "importtime", *COMMAND[1:], "--help"], capture_output=True, text=True)
-    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    out, loaded = output_and_imports("--help")
     assert "typer" in loaded
     assert not loaded & {"numpy", "scipy", "numba", "highspy", "plotly", "rich.console", "logging", "hashlib"}
     assert {name for name in loaded if name.startswith("effset.cli.")} == {
         f"effset.cli.{name}" for name in ("arguments", "parser", "process")
     }
-    assert (done.returncode, "nadir" in done.stdout) == (0, True)
+    assert "nadir" in out
+
+
+def test_convert_loads_no_solver(run):
+    _, loaded = output_and_imports("convert", "blend.lp", "blend.mps")
+    assert loaded & {"numpy", "numba", "highspy", "rich.console"} == {"numpy"}
 
 
 def test_version(run):
