@@ -50,7 +50,8 @@ class Draft:
         self.row_names.append(name)
         self.row_lower.append(-math.inf if lower is None else lower - constant)
         self.row_upper.append(math.inf if upper is None else upper - constant)
-        self.add_terms(row, columns, values)
+        if columns:
+            self.add_terms(row, columns, values)
         return row
 
     def add_criterion(self, name: str, sense: str, terms: Terms = NO_TERMS) -> None:
