@@ -13,7 +13,7 @@ from effset.jit.lanes import LANES, aligned_zeros, load, padded, store
 from effset.lp.program import Program
 from effset.lp.solution import CORRECTIONS, BasicSolution
 from effset.lp.sparse.factors import Factors, solve, solve_transposed, update
-from effset.lp.sparse.lists import Lists, Unsigned, add_list, finish, gather, signed, subtract_lists, transpose
+from effset.lp.sparse.lists import Lists, Unsigned, add_list, entries, finish, gather, signed, subtract_lists, transpose
 from effset.lp.sparse.markowitz import Active, factorise
 from effset.lp.vectors import clear, copy, largest
 from effset.model.arrays import Array, Indices, Mask
@@ -48,12 +48,12 @@ class SparseBasis(BasicSolution):
     @classmethod
     def of(cls, matrix: sparse.csr_array, lp: Program) -> Self:
         """Return the basis of the rows."""
-        (m, n), entries = matrix.shape, matrix.nnz + matrix.shape[0]
-        size, room = padded(n + m), min(FILL * entries, 4 * (m * m + entries), 2**31) + 10_000
+        (m, n), count = matrix.shape, matrix.nnz + matrix.shape[0]
+        size, room = padded(n + m), min(FILL * count, 4 * (m * m + count), 2**31) + 10_000
         factors, active = Factors.empty(m, room), Active.empty(m, n + m, 2 * room)
         vectors = *aligned_zeros(12, size), *aligned_zeros(2, len(factors.inverse))
         scratch = (Lists.empty(1, max(size, len(factors.inverse))) for _ in range(3))
-        columns, rows = Lists.empty(n + m, entries), Lists.empty(m, entries)
+        columns, rows = Lists.empty(n + m, count), Lists.empty(m, count)
         b = cls(lp, n, *vectors, *scratch, columns, rows, factors, active, np.zeros(size, np.uint32))  # type: ignore
         _fill(b, matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), np.array(matrix.data, float))
         return b
@@ -98,8 +98,8 @@ def correct_values(b: SparseBasis) -> bool:
     for attempt in range(CORRECTIONS):
         gather(b.level, 0.0, terms, 0, False)
         if _is_sparse(b, terms.starts[1], len(b.level)):
-            for entry in range(terms.starts[1]):
-                add_list(b.sums, -terms.value[entry], b.columns, terms.index[entry])
+            for variable, value in entries(terms, 0):
+                add_list(b.sums, -value, b.columns, variable)
         else:
             subtract_lists(b.sums, b.level, b.columns, 0, b.n + f.m, False)
         residual = b.sums[: (f.m + LANES - 1) & -LANES]
@@ -142,19 +142,17 @@ def correct_prices(b: SparseBasis, enough: float) -> bool:
 @lean_kernel
 def scatter(b: SparseBasis, variable: int, factor: float) -> None:
     """Add a multiple of a column to `work`."""
-    columns = b.columns
-    for entry in range(columns.starts[variable], columns.starts[variable + 1]):
-        b.work[b.factors.slot_of_row[columns.index[entry]]] += factor * columns.value[entry]
+    for row, value in entries(b.columns, variable):
+        b.work[b.factors.slot_of_row[row]] += factor * value
 
 
 @lean_kernel
 def move_basics(b: SparseBasis, tiny: float) -> None:
     """Let the basic variables make up for the change in the constraints that `work` holds."""
-    terms = b.terms
     solve(b.factors, b.work, tiny, False)
-    gather(b.work, 0.0, terms, 0, True)
-    for entry in range(terms.starts[1]):
-        b.level[b.factors.variable[terms.index[entry]]] -= terms.value[entry]
+    gather(b.work, 0.0, b.terms, 0, True)
+    for slot, change in entries(b.terms, 0):
+        b.level[b.factors.variable[slot]] -= change
 
 
 @lean_kernel
@@ -172,9 +170,8 @@ def find_row(b: SparseBasis, leaving: int) -> None:
     _combine_rows(b, 1.0, b.sums)
     row, count = b.row, np.uint64(0)
     gather(b.sums, DROP, row, 0, True)
-    for entry in range(row.starts[1]):
-        variable = row.index[entry]
-        row.index[count], row.value[count] = variable, row.value[entry]
+    for variable, rate in entries(row, 0):
+        row.index[count], row.value[count] = variable, rate
         count += np.uint64(b.is_basic[variable] == 0)
     row.starts[1] = count
 
@@ -191,9 +188,9 @@ def entry_of(vector: Lists, place: int) -> float:
 @lean_kernel
 def advance(b: SparseBasis, entering: int, step: float) -> None:
     """Move the entering variable, and the basic ones along its column."""
-    column = b.column
-    for entry in range(column.starts[1] if step else column.starts[0]):
-        b.level[b.factors.variable[column.index[entry]]] -= step * column.value[entry]
+    if step:
+        for slot, rate in entries(b.column, 0):
+            b.level[b.factors.variable[slot]] -= step * rate
     b.level[entering] += step
     b.old_values = True
 
@@ -201,9 +198,9 @@ def advance(b: SparseBasis, entering: int, step: float) -> None:
 @lean_kernel
 def exchange(b: SparseBasis, entering: int, leaving: int, pivot: float) -> None:
     """Exchange two variables whose `column` and `row` have been found, and update the prices."""
-    f, row, factor = b.factors, b.row, b.price[entering] / pivot
-    for entry in range(row.starts[1] if factor else row.starts[0]):
-        b.price[row.index[entry]] -= factor * row.value[entry]
+    f, factor = b.factors, b.price[entering] / pivot
+    if factor:
+        add_list(b.price, -factor, b.row, 0)
     b.price[entering], b.price[leaving], b.is_basic[entering], b.is_basic[leaving] = 0.0, -factor, 1.0, 0.0
     b.slot[entering] = f.m + f.updates
     b.old_factors, b.old_prices = update(f, b.slot[leaving], entering, pivot), True
@@ -222,10 +219,10 @@ def _combine_rows(b: SparseBasis, sign: float, target: Array) -> None:
     terms, rows = b.terms, b.factors.row_of_slot
     gather(b.work, 0.0, terms, 0, True)
     if _is_sparse(b, terms.starts[1], b.factors.m + 1):
-        for entry in range(terms.starts[1]):
-            add_list(target, sign * terms.value[entry], b.rows, rows[terms.index[entry]])
+        for slot, factor in entries(terms, 0):
+            add_list(target, sign * factor, b.rows, rows[slot])
         return
-    for entry in range(terms.starts[1]):
-        b.work[rows[terms.index[entry]]] = -sign * terms.value[entry]
+    for slot, factor in entries(terms, 0):
+        b.work[rows[slot]] = -sign * factor
     subtract_lists(target, b.work, b.rows, 0, b.factors.m, False)
     clear(b.work)

@@ -10,7 +10,7 @@ from effset.lp.pricing import choose_leaving
 from effset.lp.program import INFEASIBLE, OPTIMAL, STALE, TROUBLE
 from effset.lp.sparse.basis import SparseBasis, advance, entry_of, exchange, find_column, find_row, move_basics, scatter
 from effset.lp.sparse.factors import solve
-from effset.lp.sparse.lists import signed
+from effset.lp.sparse.lists import entries, signed
 from effset.lp.vectors import clear, largest
 from effset.model.tolerances import CLEAR, DROP, FLAT, ROUNDING, STEEP, TYPED
 
@@ -39,36 +39,36 @@ def dual(b: SparseBasis, room: float, last: int) -> int:
 @lean_kernel
 def _shift_costs(b: SparseBasis, shake: float) -> None:
     """Make every move of a nonbasic variable cost something: by a flip to its other bound, or else by a new cost."""
-    flips = 0
+    has_flipped = False
     for j in range(len(b.price)):
         if b.is_basic[j] or b.low[j] == b.high[j]:
             continue
         direction = 1.0 * (b.level[j] > b.low[j]) - (b.level[j] < b.high[j])
         if direction * b.price[j] < -shake and b.high[j] - b.low[j] < 1 / CLEAR:
-            flips += _flip(b, j)
+            _flip(b, j)
+            has_flipped = True
         elif direction * b.price[j] < shake / 1000:
             b.priced[j] += direction * shake * b.jitter[j] - b.price[j]
             b.price[j] = direction * shake * b.jitter[j]
-    if flips:
+    if has_flipped:
         move_basics(b, DROP)
 
 
 @lean_kernel
-def _flip(b: SparseBasis, variable: int) -> int:
+def _flip(b: SparseBasis, variable: int) -> None:
     other = b.low[variable] if b.level[variable] > b.low[variable] else b.high[variable]
     scatter(b, variable, other - b.level[variable])
     b.level[variable], b.old_values = other, True
-    return 1
 
 
 @lean_kernel
 def _leave(b: SparseBasis, leaving: int, room: float, flat: float) -> int:
-    f, rho, cross = b.factors, b.terms, b.cross
+    f, cross = b.factors, b.cross
     bound = b.low[leaving] if b.level[leaving] < b.low[leaving] else b.high[leaving]
     sign, length = 1.0 if bound > b.level[leaving] else -1.0, 0.0
     find_row(b, leaving)
-    for entry in range(rho.starts[1]):
-        cross[rho.index[entry]], length = rho.value[entry], length + rho.value[entry] ** 2
+    for slot, value in entries(b.terms, 0):
+        cross[slot], length = value, length + value**2
     entering, flips = _blocking(b, sign, abs(bound - b.level[leaving]) - room, flat)
     if entering >= 0:
         find_column(b, entering)
@@ -89,10 +89,9 @@ def _leave(b: SparseBasis, leaving: int, room: float, flat: float) -> int:
     advance(b, entering, (b.level[leaving] - bound) / pivot)
     b.level[leaving] = bound
     solve(f, cross, DROP, False)
-    for entry in range(b.column.starts[1]):
-        slot, ratio = b.column.index[entry], b.column.value[entry] / pivot
-        updated = b.row_norms[f.variable[slot]] + ratio * (ratio * length - 2 * cross[slot])
-        b.row_norms[f.variable[slot]] = max(updated, LEAST_NORM)
+    for slot, rate in entries(b.column, 0):
+        j, ratio = f.variable[slot], rate / pivot
+        b.row_norms[j] = max(b.row_norms[j] + ratio * (ratio * length - 2 * cross[slot]), LEAST_NORM)
     clear(cross)
     b.row_norms[entering], b.edge_norms[leaving] = max(length / pivot**2, LEAST_NORM), 1.0
     exchange(b, entering, leaving, pivot)
@@ -134,9 +133,9 @@ def _blocking(b: SparseBasis, sign: float, miss: float, flat: float) -> tuple[in
 @lean_kernel
 def _judge_row(b: SparseBasis, leaving: int, sign: float, bound: float, room: float) -> int:
     """No variable can take the leaving one's place. That proves the LP infeasible, unless the miss is rounding."""
-    row, best, terms, steepest = b.row, 0.0, 0.0, 0.0
-    for entry in range(row.starts[1]):
-        j, rate = row.index[entry], -sign * row.value[entry]
+    best = terms = steepest = 0.0
+    for j, entry in entries(b.row, 0):
+        rate = -sign * entry
         value = b.level[j] if abs(rate) <= FLAT else b.high[j] if rate > 0 else b.low[j]
         value = value if abs(value) < np.inf or abs(rate) > CLEAR else b.level[j]
         best, terms, steepest = best + rate * value, terms + abs(rate * value), max(steepest, abs(rate))

@@ -1,5 +1,6 @@
 """Compressed rows or columns, and sparse vectors. Indices are unsigned, which spares Numba a test at each use."""
 
+from collections.abc import Iterator
 from typing import Any, Self
 
 import numpy as np
@@ -15,7 +16,7 @@ signed: Any = np.int64  # for an index that may meet −1: Numba would make a fl
 
 
 class Lists(Bundle):
-    """List k has the entries from `starts[k]` up to `starts[k + 1]`."""
+    """List k has the entries from `starts[k]` up to `starts[k + 1]`. A sparse vector is list 0."""
 
     starts: Unsigned
     index: Unsigned
@@ -23,20 +24,22 @@ class Lists(Bundle):
     owner: Unsigned  # the list of each entry, if they are to be subtracted or transposed
 
     @classmethod
-    def empty(cls, lists: int, entries: int) -> Self:
-        return cls(
-            np.zeros(lists + 2, np.uint32),
-            np.empty(entries, np.uint32),
-            np.empty(entries),
-            np.empty(entries, np.uint32),
-        )
+    def empty(cls, count: int, room: int) -> Self:
+        index, owner = np.empty(room, np.uint32), np.empty(room, np.uint32)
+        return cls(np.zeros(count + 2, np.uint32), index, np.empty(room), owner)
+
+
+@lean_kernel
+def entries(lists: Lists, k: int) -> Iterator[tuple[int, float]]:
+    """Yield the index and the value of each entry of list k."""
+    for entry in range(lists.starts[np.uint64(k)], lists.starts[np.uint64(k + 1)]):
+        yield lists.index[entry], lists.value[entry]
 
 
 @lean_kernel
 def add_list(target: Array, factor: float, lists: Lists, k: int) -> None:
-    index, value = lists.index, lists.value
-    for entry in range(lists.starts[np.uint64(k)], lists.starts[np.uint64(k + 1)]):
-        target[index[entry]] += factor * value[entry]
+    for place, value in entries(lists, k):
+        target[place] += factor * value
 
 
 @lean_kernel

@@ -7,12 +7,11 @@ of U, and the others its part of L. A basis of a real model is mostly triangular
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from effset.jit import lean_kernel
 from effset.jit.bundle import Bundle
 from effset.lp.sparse.factors import Factors
-from effset.lp.sparse.lists import Lists, Unsigned, signed, transpose
+from effset.lp.sparse.lists import Lists, Unsigned, entries, signed, transpose
 from effset.model.arrays import Array, Indices
 from effset.model.tolerances import DROP, FLAT
 
@@ -38,9 +37,9 @@ class Active(Bundle):
     slots: int = 0  # pivots so far
 
     @classmethod
-    def empty(cls, m: int, variables: int, entries: int) -> Self:
+    def empty(cls, m: int, variables: int, room: int) -> Self:
         table, vectors = np.empty((m + variables, 6), np.int64), np.empty((3, 2 * m + 2), np.int64)
-        return cls(table[:m], table[m:], np.empty(entries, np.uint32), np.empty(entries), *vectors)
+        return cls(table[:m], table[m:], np.empty(room, np.uint32), np.empty(room), *vectors)
 
 
 @lean_kernel
@@ -107,9 +106,8 @@ def _load(a: Active, matrix: Lists, is_basic: Array, n: int) -> int:
         if not is_basic[column]:
             continue
         columns[column, START], count = top, 0
-        for entry in range(matrix.starts[column], matrix.starts[column + 1]):
-            row = matrix.index[entry]
-            a.index[np.uint64(top)], a.value[np.uint64(top)] = row, matrix.value[entry]
+        for row, value in entries(matrix, column):
+            a.index[np.uint64(top)], a.value[np.uint64(top)] = row, value
             is_active = rows[row, COUNT] >= 0
             rows[row, COUNT] += is_active
             top, count = top + 1, count + is_active
@@ -117,19 +115,25 @@ def _load(a: Active, matrix: Lists, is_basic: Array, n: int) -> int:
         _link(a, column, count)
         loaded += 1
     a.stacked = 0
-    for row in range(len(rows)):
-        rows[row, START] = rows[row, END] = top
-        top = rows[row, LIMIT] = top + max(rows[row, COUNT], 0)
-        _note_single(a, row)
+    for i in range(len(rows)):
+        rows[i, START] = rows[i, END] = top
+        top = rows[i, LIMIT] = top + max(rows[i, COUNT], 0)
+        _note_single(a, i)
     for column in range(n):
         if is_basic[column]:
-            for entry in range(matrix.starts[column], matrix.starts[column + 1]):
-                line = rows[matrix.index[entry]]
+            for row, _ in entries(matrix, column):
+                line = rows[row]
                 if line[COUNT] > 0:
                     a.index[np.uint64(line[END])] = column
                     line[END] += 1
     a.top, a.shortest = top, 0
     return loaded
+
+
+@lean_kernel
+def _span(line: Indices) -> range:
+    """Return the places of a row's or a column's entries."""
+    return range(np.uint64(line[START]), np.uint64(line[END]))
 
 
 @lean_kernel
@@ -181,12 +185,12 @@ def _choose(a: Active) -> tuple[int, int]:
             count += 1
             column = a.first[count] if count <= len(a.rows) else -1
             continue
-        start, end, largest = np.uint64(a.columns[column, START]), np.uint64(a.columns[column, END]), 0.0
-        for entry in range(start, end):
+        largest = 0.0
+        for entry in _span(a.columns[column]):
             largest = max(largest, abs(a.value[entry]) if a.rows[a.index[entry], COUNT] >= 0 else 0.0)
         if largest <= FLAT:
             return -1, column
-        for entry in range(start, end):
+        for entry in _span(a.columns[column]):
             length, size = a.rows[a.index[entry], COUNT], abs(a.value[entry])
             fill = (count - 1) * (length - size / largest)
             if length >= 0 and size >= THRESHOLD * largest and fill < least:
@@ -206,7 +210,7 @@ def _entry(a: Active, row: int, column: int) -> float:
 @lean_kernel
 def _retire_column(a: Active, column: int) -> None:
     a.columns[column, COUNT] = -1
-    for entry in range(np.uint64(a.columns[column, START]), np.uint64(a.columns[column, END])):
+    for entry in _span(a.columns[column]):
         if a.rows[a.index[entry], COUNT] > 0:
             a.rows[a.index[entry], COUNT] -= 1
             _note_single(a, a.index[entry])
@@ -220,7 +224,7 @@ def _pivot(f: Factors, a: Active, row: int, column: int) -> bool:
     below, above = np.uint64(lower.starts[slot]), np.uint64(upper.starts[slot])
     if below + above + 3 * len(f.inverse) > len(lower.index):
         return False
-    for entry in range(np.uint64(a.columns[column, START]), np.uint64(a.columns[column, END])):
+    for entry in _span(a.columns[column]):
         other, value = a.index[entry], a.value[entry]
         if other == row or value == 0:
             continue
@@ -232,7 +236,7 @@ def _pivot(f: Factors, a: Active, row: int, column: int) -> bool:
             above += np.uint64(1)
     lower.starts[slot + 1], upper.starts[slot + 1] = below, above
     _retire_column(a, column)
-    for entry in range(np.uint64(a.rows[row, START]), np.uint64(a.rows[row, END])):
+    for entry in _span(a.rows[row]):
         other = a.index[entry]
         if a.columns[other, COUNT] >= 0:
             fill = _subtract(a, lower, slot, row, other) if below > lower.starts[slot] else 0
@@ -249,12 +253,13 @@ def _subtract(a: Active, lower: Lists, slot: int, pivot_row: int, column: int) -
     line, fill = a.columns[column], 0
     if not _make_room(a, line, signed(lower.starts[slot + 1]) - signed(lower.starts[slot])):
         return -1
-    for entry in range(np.uint64(line[START]), np.uint64(line[END])):
+    for entry in _span(line):
         a.place[a.index[entry]] = entry
     factor = a.value[a.place[pivot_row]]
-    for entry in range(lower.starts[slot], lower.starts[slot + 1] if factor else lower.starts[slot]):
-        row, change = lower.index[entry], factor * lower.value[entry]
-        place = a.place[row]
+    if not factor:
+        return 0
+    for row, multiple in entries(lower, slot):
+        place, change = a.place[row], factor * multiple
         if line[START] <= place < line[END] and a.index[place] == row:
             value = a.value[place] - change
             a.value[place] = value if abs(value) > DROP * abs(change) else 0.0
@@ -268,7 +273,7 @@ def _subtract(a: Active, lower: Lists, slot: int, pivot_row: int, column: int) -
 
 
 @lean_kernel
-def _make_room(a: Active, line: NDArray[np.int64], more: int) -> bool:
+def _make_room(a: Active, line: Indices, more: int) -> bool:
     if line[END] + more <= line[LIMIT]:
         return True
     top, length = a.top, line[END] - line[START]

@@ -8,7 +8,7 @@ from effset.lp.program import OPTIMAL, STALE, TROUBLE, UNBOUNDED
 from effset.lp.solution import LEAST_NORM
 from effset.lp.sparse.basis import SparseBasis, advance, entry_of, exchange, find_column, find_row
 from effset.lp.sparse.factors import solve_transposed
-from effset.lp.sparse.lists import dot_list, gather, signed
+from effset.lp.sparse.lists import dot_list, entries, gather, signed
 from effset.lp.vectors import clear, largest
 from effset.model.tolerances import CLEAR, DROP, FLAT, TYPED
 
@@ -55,7 +55,9 @@ def _enter(b: SparseBasis, entering: int, flat: float, room: float) -> int:
         if abs(pivot) > CLEAR:
             return TROUBLE
         column.value[entry] = 0.0  # new factors give it two values, so it is rounding error
-    _pass_nudges(b, entering, leaving, sign, pivot, step <= room, room)
+    b.nudge[entering] = b.jitter[entering]
+    if step <= room and b.low[leaving] < b.high[leaving]:
+        _pass_nudges(b, entering, sign, b.nudge[leaving] / abs(pivot), room)
     advance(b, entering, sign * step)
     b.level[leaving] = b.low[leaving] if sign * pivot > 0 else b.high[leaving]
     _update_norms(b, entering, leaving, pivot)
@@ -102,29 +104,24 @@ def _blocking(b: SparseBasis, sign: float, room: float, reach: float) -> tuple[i
 
 
 @lean_kernel
-def _pass_nudges(
-    b: SparseBasis, entering: int, leaving: int, sign: float, pivot: float, is_degenerate: bool, room: float
-) -> None:
+def _pass_nudges(b: SparseBasis, entering: int, sign: float, step: float, room: float) -> None:
     """Take the infinitesimal step of a degenerate pivot."""
-    column = b.column
-    step = b.nudge[leaving] / abs(pivot) if is_degenerate and b.low[leaving] < b.high[leaving] else 0.0
-    for entry in range(column.starts[1] if step else column.starts[0]):
-        variable = b.factors.variable[column.index[entry]]
-        inward = -sign * step * column.value[entry]
+    for slot, rate in entries(b.column, 0):
+        variable, inward = b.factors.variable[slot], -sign * step * rate
         if b.level[variable] - b.low[variable] > room:
             inward = -inward if b.high[variable] - b.level[variable] <= room else 0.0
         nudge = b.nudge[variable] + inward
         b.nudge[variable] = nudge if CLEAR < nudge < 1 / CLEAR else b.jitter[variable]
-    b.nudge[entering] = step if CLEAR < step < 1 / CLEAR else b.jitter[entering]
+    if CLEAR < step < 1 / CLEAR:
+        b.nudge[entering] = step
 
 
 @lean_kernel
 def _update_norms(b: SparseBasis, entering: int, leaving: int, pivot: float) -> None:
-    f, column, row, norms, cross = b.factors, b.column, b.row, b.edge_norms, b.cross
-    length = b.reference[entering]
-    for entry in range(column.starts[1]):
-        value = column.value[entry] * b.reference[f.variable[column.index[entry]]]
-        cross[column.index[entry]], length = value, length + value * value
+    f, norms, cross, by_row, length = b.factors, b.edge_norms, b.cross, b.sums, b.reference[entering]
+    for slot, rate in entries(b.column, 0):
+        value = rate * b.reference[f.variable[slot]]
+        cross[slot], length = value, length + value * value
     if not (length <= DRIFTED * norms[entering] and norms[entering] <= DRIFTED * max(length, LEAST_NORM)):
         clear(cross)
         for j in range(len(norms)):
@@ -132,13 +129,12 @@ def _update_norms(b: SparseBasis, entering: int, leaving: int, pivot: float) -> 
         b.reference[entering], b.reference[leaving] = 0.0, 1.0
         return
     solve_transposed(f, cross, DROP, False)
-    by_row, terms = b.sums, b.terms
-    gather(cross, 0.0, terms, 0, True)
-    for entry in range(terms.starts[1]):
-        by_row[f.row_of_slot[terms.index[entry]]] = terms.value[entry]
+    gather(cross, 0.0, b.terms, 0, True)
+    for slot, value in entries(b.terms, 0):
+        by_row[f.row_of_slot[slot]] = value
     inverse = 1.0 / pivot
-    for entry in range(row.starts[1]):
-        j, ratio = row.index[entry], row.value[entry] * inverse
+    for entry in range(b.row.starts[1]):  # the hottest loop: `entries` would cost some 4% of a pivot here
+        j, ratio = b.row.index[entry], b.row.value[entry] * inverse
         updated = norms[j] + ratio * (ratio * length - 2 * dot_list(by_row, b.columns, j))
         norms[j] = max(updated, b.reference[j] + b.reference[entering] * ratio * ratio, LEAST_NORM)
     norms[leaving] = max(length * inverse * inverse, LEAST_NORM)
@@ -148,11 +144,11 @@ def _update_norms(b: SparseBasis, entering: int, leaving: int, pivot: float) -> 
 @lean_kernel
 def _report_ray(b: SparseBasis, entering: int, sign: float, flat: float) -> int:
     """Write out an edge that has no end. If its gain is only rounding, forget its price instead."""
-    lp, column = b.lp, b.column
+    lp = b.lp
     clear(lp.ray)
     lp.ray[entering] = sign
-    for entry in range(column.starts[1]):
-        lp.ray[b.factors.variable[column.index[entry]]] = -sign * column.value[entry]
+    for slot, rate in entries(b.column, 0):
+        lp.ray[b.factors.variable[slot]] = -sign * rate
     gain, terms, size = 0.0, 0.0, largest(lp.ray)
     for j in range(len(lp.ray)):
         gain, terms = gain + b.priced[j] * lp.ray[j], terms + abs(b.priced[j] * lp.ray[j])
