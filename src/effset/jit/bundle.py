@@ -4,8 +4,9 @@ Numba passes a tuple of twenty arrays as 150 arguments, which makes each call sl
 """
 
 import functools
+from array import array
 from dataclasses import MISSING, dataclass, fields
-from typing import Any, ClassVar, Self, dataclass_transform
+from typing import Any, ClassVar, dataclass_transform
 
 import numpy as np
 from numba import typeof, types
@@ -35,47 +36,46 @@ class Bundle:
     holds no reference to them.
     """
 
-    _variables: ClassVar[dict[str, type]]
-    _size: ClassVar[int]
-    _words: memoryview  # the variables, and then each array's address and shape
+    _variables: ClassVar[dict[str, "_Variable"]]
+    _words: array  # the variables, and then each array's address and shape
     _address: int
     _numba_type_: "_BundleType"
 
     def __init_subclass__(cls) -> None:
-        members = fields(dataclass(eq=False)(cls))  # type: ignore[arg-type]
-        cls._size = 4 * len(members)  # room for arrays of three dimensions
-        cls._variables = {member.name: type(member.default) for member in members if member.default is not MISSING}
-        for place, (name, kind) in enumerate(cls._variables.items()):
-            setattr(cls, name, _Variable(place, kind))
-
-    def __new__(cls, *_: Any, **__: Any) -> Self:
-        bundle, memory = super().__new__(cls), np.zeros(cls._size, np.int64)
-        vars(bundle).update(_words=memory.data, _floats=memory.view(float).data, _address=memory.ctypes.data)
-        return bundle
+        members = fields(dataclass(frozen=True, eq=False)(cls))  # type: ignore[arg-type]
+        del cls.__setattr__  # so that only `__init__` bypasses the one below
+        defaults = {member.name: member.default for member in members if member.default is not MISSING}
+        cls._variables = {name: _Variable(place, type(defaults[name])) for place, name in enumerate(defaults)}
+        for name, variable in cls._variables.items():
+            setattr(cls, name, variable)
 
     def __post_init__(self) -> None:
-        constants = {name: value for name, value in vars(self).items() if name[0] != "_"}
-        words: list[int] = []
-        layout: list[Any] = [type(self)]
-        for value in constants.values():
+        members = vars(self)
+        initial = {name: members.pop(name) for name in self._variables}
+        words = array("q", [0] * len(initial))
+        layout: list[Any] = []
+        for value in members.values():
             if isinstance(value, np.ndarray):
                 assert value.flags.c_contiguous
-                words += value.ctypes.data, *value.shape
+                words.extend((value.ctypes.data, *value.shape))
                 layout += value.dtype.num, value.ndim
             elif isinstance(value, Bundle):
                 words.append(value._address)
                 layout.append(id(value._numba_type_))
             else:
                 words.append(value)
-        np.asarray(self._words)[len(self._variables) :][: len(words)] = words
-        if (key := tuple(layout)) not in _TYPES:
-            _TYPES[key] = _BundleType(type(self).__name__, self._variables, constants)
-        self._numba_type_ = _TYPES[key]
+        if (key := (type(self), *layout)) not in _TYPES:
+            _TYPES[key] = _BundleType(type(self).__name__, self._variables, members)
+        floats = memoryview(words).cast("B").cast("d")
+        members.update(_words=words, _floats=floats, _address=words.buffer_info()[0], _numba_type_=_TYPES[key])
+        for name, value in initial.items():
+            setattr(self, name, value)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name in vars(self):
+        if name not in self._variables:
             raise AttributeError(f"{name} is no variable of {type(self).__name__}, so kernels would miss the change")
-        super().__setattr__(name, value)
+        variable = self._variables[name]
+        getattr(self, variable.view)[variable.place] = variable.kind(value)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy must point to its own arrays."""
@@ -89,13 +89,10 @@ class _Variable:
     def __get__(self, bundle: Bundle | None, _: type) -> Any:
         return self if bundle is None else self.kind(getattr(bundle, self.view)[self.place])
 
-    def __set__(self, bundle: Bundle, value: Any) -> None:
-        getattr(bundle, self.view)[self.place] = self.kind(value)
-
 
 class _BundleType(types.Type):
-    def __init__(self, name: str, variables: dict[str, type], constants: dict[str, Any]) -> None:
-        members = {member: typeof(kind()) for member, kind in variables.items()}
+    def __init__(self, name: str, variables: dict[str, _Variable], constants: dict[str, Any]) -> None:
+        members = {member: typeof(variable.kind()) for member, variable in variables.items()}
         members |= {member: _type_of(value) for member, value in constants.items()}
         self.variables, self.places, place = set(variables), {}, 0
         for member, kind in members.items():
@@ -136,13 +133,13 @@ def _read_member(context: Any, builder: Any, bundle: _BundleType, pointer: Any, 
 
     if not isinstance(kind, types.Array):
         return builder.inttoptr(word(0), pointer.type) if isinstance(kind, _BundleType) else word(0)
-    array = context.make_array(kind)(context, builder)
+    view = context.make_array(kind)(context, builder)
     shape, size = [word(1 + axis) for axis in range(kind.ndim)], cgutils.intp_t(kind.dtype.bitwidth // 8)
     strides = [functools.reduce(builder.mul, shape[axis + 1 :], size) for axis in range(kind.ndim)]
-    array.data, array.itemsize = builder.inttoptr(word(0), array.data.type), size  # its owner stays null
-    array.shape, array.strides = cgutils.pack_array(builder, shape), cgutils.pack_array(builder, strides)
-    array.nitems = functools.reduce(builder.mul, shape)
-    return array._getvalue()
+    view.data, view.itemsize = builder.inttoptr(word(0), view.data.type), size  # its owner stays null
+    view.shape, view.strides = cgutils.pack_array(builder, shape), cgutils.pack_array(builder, strides)
+    view.nitems = functools.reduce(builder.mul, shape)
+    return view._getvalue()
 
 
 @lower_setattr_generic(_BundleType)
