@@ -91,6 +91,16 @@ def test_a_damaged_basis_is_noticed_and_rebuilt():
     assert lp.objective == pytest.approx(best, abs=1e-12)
 
 
+@pytest.mark.parametrize(("first", "second", "top"), [(1, 6, 3), (2, 7, 7), (3, 6, 3), (3, 6, 7), (4, 7, 3)])
+def test_rounding_in_a_steep_row_is_no_proof_of_infeasibility(first, second, top):
+    """Two nearly parallel equations meet exactly on a bound, and the inverse misses that point by some 1e-8."""
+    matrix = np.array([[first, second], [first, second + 2.0**-25]])
+    sides = matrix @ [5, top]
+    lp = LP(matrix, np.r_[0, 0, sides], np.r_[10, top, sides], Clock())
+    lp.cost[:] = 1
+    assert gate.solve_compiled(lp.program) in (OPTIMAL, TROUBLE)
+
+
 def test_highs_takes_over_when_the_basis_fails(monkeypatch):
     lp = packing(1)
     best = lp.objective

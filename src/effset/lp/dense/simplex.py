@@ -184,13 +184,10 @@ def _dual(b: DenseBasis, flat: float, last: int) -> int:
         bound = b.low[leaving] if b.level[leaving] < b.low[leaving] else b.high[leaving]
         sign = 1.0 if bound > b.level[leaving] else -1.0
         entering, step = blocking_price(b, sign, flat)
-        if entering < 0:  # the row proves infeasibility, unless the miss is only drift in the basic values
-            b.has_drifted = True
-            if largest(b.row) > STEEP:
-                return TROUBLE
-            b.level[leaving] = dot(b.row, b.level)
-            if sign * (bound - b.level[leaving]) > room:
-                return INFEASIBLE
+        if entering < 0:
+            outcome = _judge_row(b, leaving, sign, bound, room)
+            if outcome != AGAIN:
+                return outcome
             last -= 1
         elif not (find_column(b, entering) <= FLAT) or _step(b, entering, leaving, bound, -1) == STALE:
             return STALE
@@ -199,6 +196,18 @@ def _dual(b: DenseBasis, flat: float, last: int) -> int:
             stalled = 0
             _shift_prices(b, shake, shake)
     return TROUBLE
+
+
+@lean_kernel
+def _judge_row(b: DenseBasis, leaving: int, sign: float, bound: float, room: float) -> int:
+    """No variable can take the leaving one's place. The LP is infeasible, unless the miss is drift or rounding."""
+    b.has_drifted, size = True, largest(b.row)
+    if size > STEEP:
+        return TROUBLE
+    b.level[leaving] = dot(b.row, b.level)
+    miss = sign * (bound - b.level[leaving])
+    error = CANCELLED * size * largest(b.level)  # from the residual that `find_row` allows
+    return INFEASIBLE if miss > room + error else TROUBLE if miss > room else AGAIN
 
 
 @lean_kernel
