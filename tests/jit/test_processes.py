@@ -128,8 +128,8 @@ def test_prepare_waits_for_a_thread_that_is_importing_kernels(wanted, tmp_path, 
 def test_the_listed_modules_bring_in_every_kernel():
     """One that they miss would be compiled within a time limit, and a change to it would go unannounced."""
     code = """
-import importlib, effset.jit as jit, effset.flow.solve as flow
-for name in (*jit.KERNEL_MODULES, *flow.KERNEL_MODULES):
+import importlib, effset.jit as jit
+for name in (*jit.KERNEL_MODULES, "flow.solve"):
     importlib.import_module(f"effset.{name}")
 print(*jit.cache.VERSIONS)
 """
