@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from models import KINDS, assignment, dense, model
 from scipy.optimize import linprog
+from scipy.spatial import KDTree
 
 import effset
 
@@ -26,6 +27,21 @@ def test_a_degenerate_front_attains_every_weighted_sum():
     for weights in np.random.default_rng(0).dirichlet([0.3] * 4, 40):
         least = linprog(weights @ problem.criteria, A_eq=problem.matrix, b_eq=problem.row_upper).fun
         assert (vertices @ weights).min() == pytest.approx(least)
+
+
+@pytest.mark.parametrize("seed", [3, 6])
+def test_vertices_that_are_misplaced_on_a_cut_cost_no_part_of_the_front(seed, monkeypatch):
+    """On large fronts that happens by chance. Here a far coarser tolerance makes it common."""
+    problem = dense(6, 18, 36, seed).problem
+    whole = effset.front(problem).vertices
+    monkeypatch.setattr("effset.engines.listing.outcomes.FLOOR_SHARE", 1000.0)
+    rough = effset.front(problem).vertices
+    missed = whole[KDTree(rough).query(whole)[0] > 1e-6]
+    assert len(missed)
+    for vertex in missed[:: 1 + len(missed) // 30]:
+        leads = np.c_[rough - vertex, np.ones(len(rough))]
+        lead = linprog([0] * 6 + [-1], leads, np.zeros(len(rough)), [[1] * 6 + [0]], [1]).x[-1]
+        assert lead < 1e-4 * np.abs(whole).max()
 
 
 def test_a_tolerance_lists_fewer_vertices_whose_hull_is_that_near():

@@ -48,6 +48,37 @@ def test_a_pyramid_may_have_more_dimensions_than_the_counters_hold(apexes):
     assert sorted(map(tuple, np.round(base, 7) + 0.0)) == corners(normals)
 
 
+def test_copies_of_a_vertex_do_not_multiply():
+    saved = simplex(4).save()
+    rows = [0, 0, 0, 1, 1, 1, 2, 3]
+    copies = {"points": saved["points"][rows], "facets": saved["facets"].reshape(4, 3)[rows].ravel(), "links": -1}
+    polyhedron = Polyhedron(saved | copies | {"degrees": np.full(8, 3)})
+    polyhedron.cut([-1.0, 1.0, 1.0, 1.0])
+    points, counts = np.unique(polyhedron.points, axis=0, return_counts=True)
+    assert (len(points), counts.max()) == (6, 3)
+
+
+@pytest.mark.parametrize("extra", [(0, 1), (2, 3)], ids=["doomed", "kept"])
+def test_an_edge_with_more_than_two_generators_is_not_lost(extra):
+    """Rounding has put four generators on facets 0 and 1, and two of them on a further one."""
+    points = np.array([[1, 0, 0, 0], [0.9, 0.1, 0, 0], [0.1, 0.9, 0, 0], [0, 1, 0, 0]])
+    lists = [[0, 1, 2, 3 + k] + [7] * (k in extra) for k in range(4)]
+    saved = {"points": points, "degrees": np.array(list(map(len, lists))), "facets": np.concatenate(lists)}
+    polyhedron = Polyhedron(saved | {"level": np.ones(4), "facet_count": 8, "pending": np.arange(0)})
+    polyhedron.cut([-1.0, 1.0, 0.0, 0.0])
+    assert polyhedron.points[2:].round(9).tolist() == [[0.5, 0.5, 0, 0]]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_degenerate_cuts_of_an_unbounded_polyhedron_leave_only_extreme_generators(seed):
+    normals = np.random.default_rng(seed).integers(-1, 3, (9, 6)) * 1.0
+    polyhedron = Polyhedron.simplicial(np.diag([1e3, 1, 1e-2, 10, 0.1, 1]), np.eye(6)[-1])
+    for normal in normals:
+        polyhedron.cut(normal)
+    points = polyhedron.points / polyhedron.points.sum(axis=1, keepdims=True)
+    assert sorted(map(tuple, np.round(points, 7) + 0.0)) == corners(normals)
+
+
 def cube(dimension, **limits):
     generators = np.eye(dimension + 1)
     polyhedron = Polyhedron.simplicial(generators, generators[-1], **limits)

@@ -1,8 +1,19 @@
 """One step of the double description method. Its cost depends on the part that is cut off, not on the whole cone."""
 
-from effset.geometry.incidence import BLOCK_BITS, LENGTH, ROOM, Cone, append, facets_of, intersect, is_alive, join
+from effset.geometry.incidence import (
+    BLOCK_BITS,
+    LENGTH,
+    ROOM,
+    Cone,
+    append,
+    facets_of,
+    intersect,
+    is_alive,
+    join,
+    size_of,
+)
 from effset.geometry.links import link_facet, recall_neighbours, relink
-from effset.geometry.neighbours import MOST_COUNTED, find_candidates, is_neighbour
+from effset.geometry.neighbours import choose_witnesses, find_candidates, is_neighbour
 from effset.jit import lean_kernel
 from effset.jit.lanes import LANES
 from effset.model.arrays import Array, Indices
@@ -70,16 +81,18 @@ def most_violated(cone: Cone, normal: Array, floor: float) -> int:
 def _find_edges(cone: Cone, normal: Array, floor: float, doomed: int) -> bool:
     """Classify the generators around a doomed one, and list its edges to those that stay. Say if there was room."""
     count = recall_neighbours(cone, doomed)
-    if count < 0:
+    are_known = count >= 0
+    if not are_known:
         count = find_candidates(cone, doomed)
     if cone.edge_count + count > len(cone.edges):
         return False
-    # The facets of a simple generator are independent, so all but one meet in an edge.
-    is_simple = cone.lists[doomed, LENGTH] < len(cone.level) <= MOST_COUNTED + 2
     for candidate in cone.near[:count]:
         if cone.measured[candidate] != cone.cut:
             _classify(cone, normal, floor, candidate)
-        if cone.side[candidate] > 0 and (is_simple or is_neighbour(cone, doomed, candidate)):
+    if not are_known:
+        choose_witnesses(cone, doomed)
+    for candidate in cone.near[:count]:
+        if cone.side[candidate] > 0 and (are_known or is_neighbour(cone, doomed, candidate)):
             cone.edges[cone.edge_count, 0], cone.edges[cone.edge_count, 1] = doomed, candidate
             cone.edge_count += 1
     cone.work += 20 * count
@@ -144,12 +157,11 @@ def _split_edge(cone: Cone, doomed: int, kept: int) -> int:
         join(cone, generator, facet)
     cone.links[generator, 0] = kept
     relink(cone, kept, doomed, generator)
-    point, drop, size = cone.points[generator], cone.side[kept] - cone.side[doomed], 0.0
+    point, drop = cone.points[generator], cone.side[kept] - cone.side[doomed]
     near, far = cone.side[kept] / drop, -cone.side[doomed] / drop
     for k in range(len(point)):
         point[k] = near * cone.points[doomed, k] + far * cone.points[kept, k]
-    for k in range(len(cone.level)):
-        size += cone.level[k] * point[k]
+    size = size_of(cone, generator)
     for k in range(len(point) if size > 0 else 0):
         point[k] /= size
     cone.pending[cone.pending_count] = generator

@@ -37,6 +37,7 @@ class Cone(Bundle):
     tally: Indices  # two blocks
     near: Indices  # the candidates for those neighbours
     witnesses: Indices
+    failed: Indices  # per generator, the last `visit` in which it was found to be no neighbour
     common: NDArray[Any]  # the facets that two generators share
     slot: Indices  # per facet, a mark that is −1 when not in use
     side: Array  # per generator, its value under the cut at hand
@@ -55,6 +56,7 @@ class Cone(Bundle):
     doomed_count: int = 0  # 0 between cuts
     head: int = 0  # how many of the doomed have their edges listed
     touching_count: int = 0
+    visit: int = 0
     witness_count: int = 0
     edge_count: int = 0
     work: int = 0
@@ -63,6 +65,14 @@ class Cone(Bundle):
 @inlined
 def is_alive(cone: Cone, generator: int) -> bool:
     return (cone.alive[generator >> 6] >> (generator & 63)) & 1 != 0
+
+
+@lean_kernel
+def size_of(cone: Cone, generator: int) -> float:
+    size = 0.0
+    for k in range(len(cone.level)):
+        size += cone.level[k] * cone.points[generator, k]
+    return size
 
 
 @lean_kernel

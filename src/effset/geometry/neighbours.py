@@ -1,12 +1,16 @@
-"""Finding edges from incidence alone. Two generators span one if no third lies on all the facets that they share.
+"""Finding the edges that a cut crosses, from incidence.
 
-In d dimensions, neighbours share at least d − 2 facets. If two that do are no neighbours, they lie on a larger face,
-whose edges at the one lead to generators that share still more with it. So only those are needed as *witnesses*.
+In d dimensions, neighbours share at least d − 2 facets. Two generators that do are no neighbours if a third, a
+*witness*, lies on all those facets. They then lie on a larger face, and one of its edges leads from the doomed one to
+a generator that shares still more facets with it, and that the cut rates higher. So only such witnesses are heard.
+
+That rule also keeps rounding from tearing the cone. Where it puts three generators on one edge, each pair has a
+witness in the third, and the edge would be lost with all that lies behind it. Here the nearest to the cut keep it.
 """
 
 import numpy as np
 
-from effset.geometry.incidence import BLOCK_BITS, LENGTH, START, Cone, facets_of, holds, intersect
+from effset.geometry.incidence import BLOCK_BITS, LENGTH, START, Cone, facets_of, holds, intersect, size_of
 from effset.jit import lean_kernel
 from effset.jit.lanes import LANES, bits, load, store, trailing_zeros
 
@@ -65,12 +69,22 @@ def _count_shared(cone: Cone, degree: int, number: int) -> int:
 
 
 @lean_kernel
-def is_neighbour(cone: Cone, generator: int, candidate: int) -> bool:
-    """Test one of the candidates that were just found."""
+def choose_witnesses(cone: Cone, doomed: int) -> None:
+    """Once the candidates have their sides, keep the witnesses with a higher one. A direction's has no scale."""
+    least, count = cone.side[doomed] if size_of(cone, doomed) > 0 else -np.inf, 0
+    for witness in cone.witnesses[: cone.witness_count]:
+        cone.witnesses[count] = witness
+        count += cone.side[witness] > least
+    cone.witness_count, cone.visit = count, cone.visit + 1
+
+
+@lean_kernel
+def is_neighbour(cone: Cone, doomed: int, candidate: int) -> bool:
+    """A candidate that passes becomes a witness, and one that fails is none any more. So of copies, one passes."""
     witnesses, signatures, shared = cone.witnesses, cone.signatures, 0
-    wanted = load(signatures, (generator, 0)) & load(signatures, (candidate, 0))
+    wanted = load(signatures, (doomed, 0)) & load(signatures, (candidate, 0))
     if cone.facet_count > 1 << BLOCK_BITS:  # a signature's bit then stands for several facets
-        shared, spare = intersect(cone, generator, candidate), len(signatures) - 1
+        shared, spare = intersect(cone, doomed, candidate), len(signatures) - 1
         store(signatures, (spare, 0), 0)
         for facet in cone.common[:shared]:
             signatures[spare, (facet >> 6) & (LANES - 1)] |= 1 << (facet & 63)
@@ -79,15 +93,17 @@ def is_neighbour(cone: Cone, generator: int, candidate: int) -> bool:
         third = witnesses[k]
         if bits((load(signatures, (third, 0)) & wanted) != wanted) or third == candidate:
             continue
+        if cone.failed[third] == cone.visit:
+            continue
         found, facets = 0, facets_of(cone, third)
         while found < shared and holds(facets, cone.common[found]):
             found += 1
         if found == shared:
-            witnesses[k], witnesses[k >> 2] = (
-                witnesses[k >> 2],
-                third,
-            )  # one that lies on many facets is likely to serve again
+            witnesses[k], witnesses[k >> 2] = witnesses[k >> 2], third  # it is likely to serve again
+            cone.failed[candidate] = cone.visit
             cone.work += k + shared
             return False
+    witnesses[cone.witness_count] = candidate
+    cone.witness_count += 1
     cone.work += cone.witness_count
     return True

@@ -139,7 +139,7 @@ class Polyhedron:
         if needed > self.memory_limit:
             raise MemoryError
         self.size = needed
-        near, witnesses, doomed, touching, pending = np.empty((5, size + 1), dtype=np.int64)
+        near, doomed, touching, pending = np.empty((4, size + 1), dtype=np.int64)
         self.cone = cone = Cone(
             points=np.empty((size, points.shape[1])),
             level=np.array(saved["level"], dtype=float),
@@ -156,10 +156,11 @@ class Polyhedron:
             limits=_integers(sets),
             tally=_integers(2, LANES),
             near=near,
-            witnesses=witnesses,
+            witnesses=np.empty(2 * size, dtype=np.int64),
             common=np.empty(sets, dtype=np.int32),
             slot=np.full(sets, -1, dtype=np.int64),
             side=np.empty(size),
+            failed=_integers(size),
             measured=_integers(size),
             doomed=doomed,
             touching=touching,
