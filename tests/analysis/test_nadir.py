@@ -4,7 +4,7 @@ from models import KINDS, assignment, dense, model
 from variants import LINEAR
 
 import effset
-from effset.model.status import Status, Stop
+from effset.model.status import Trouble
 
 MAIN = ["auto", "sandwich", "face"]
 
@@ -62,7 +62,7 @@ def test_a_limit_leaves_an_interval_for_each_criterion(method, ticking, stepwise
 
 def test_listing_the_front_settles_criteria_whose_searches_fail(monkeypatch):
     def broken(self, seconds):
-        raise Stop(Status.NUMERICAL_ERROR)
+        raise Trouble()
 
     monkeypatch.setattr("effset.engines.sandwich.engine.SandwichEngine.advance", broken)
     monkeypatch.setattr("effset.engines.face.engine.FaceEngine.advance", broken)

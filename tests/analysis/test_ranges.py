@@ -6,7 +6,7 @@ from pytest import approx
 
 import effset
 from effset.analysis import ranges, sweep
-from effset.model.status import Stop
+from effset.model.status import Trouble
 
 
 def true_ranges(case, weak):
@@ -89,7 +89,7 @@ def test_a_sweep_shows_progress():
 def test_single_searches_take_over_from_a_sweep_that_fails(fault, monkeypatch):
     def faces(region):
         if fault == "listing":
-            raise Stop(effset.Status.NUMERICAL_ERROR)
+            raise Trouble()
         yield None if fault == "doubtful face" else region.first.weights, np.zeros(len(region.form.sides), bool)
 
     problem = assignment(2, 4, top=50).problem

@@ -1,13 +1,14 @@
 """Every result says why its search stopped."""
 
 import json
+import pickle
 
 import pytest
 from models import dense, model
 
 import effset
 from effset.cli import main
-from effset.model.status import Status, Stop
+from effset.model.status import Status, Trouble
 
 SEARCHES = [lambda problem, **limit: effset.maximize(problem, "x1", **limit), effset.nadir, effset.ranges, effset.front]
 BRIDGE = effset.Network([("s", "a", 1), ("s", "b", 1), ("a", "b", 1), ("a", "t", 1), ("b", "t", 1)], "s", "t")
@@ -15,7 +16,7 @@ CAUSE = "a test broke this step"
 
 
 def broken(*_):
-    raise Stop(Status.NUMERICAL_ERROR, CAUSE)
+    raise Trouble(CAUSE)
 
 
 @pytest.mark.parametrize("search", SEARCHES, ids=["maximize", "nadir", "ranges", "front"])
@@ -57,3 +58,8 @@ def test_a_flow_has_a_message(monkeypatch):
 
 def test_a_result_can_still_be_built_without_one():
     assert effset.Result(Status.TIME_LIMIT, None, None, None, None, None, "auto", {}).message == ""
+
+
+def test_trouble_keeps_its_cause_on_the_way_from_a_worker():
+    sent = pickle.loads(pickle.dumps(Trouble(CAUSE)))
+    assert (type(sent), sent.status, sent.reason) == (Trouble, "numerical_error", CAUSE)

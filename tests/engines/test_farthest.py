@@ -5,7 +5,7 @@ from pytest import approx
 
 import effset
 from effset.engines import farthest
-from effset.model.status import Stop
+from effset.model.status import Trouble
 
 NORMS = [1, 2, np.inf]
 
@@ -52,7 +52,7 @@ def test_the_bound_holds_at_every_limit(case, ticking):
 
 def test_the_walk_takes_over_after_numerical_trouble(monkeypatch):
     def faces(region):
-        raise Stop(effset.Status.NUMERICAL_ERROR)
+        raise Trouble()
 
     problem, distance = dense(2, 4, 6).problem, effset.Distance(np.zeros(6))
     truth = effset.maximize(problem, distance).value

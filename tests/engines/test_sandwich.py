@@ -11,7 +11,7 @@ from effset.efficiency.locate import locate
 from effset.engines.sandwich.weights import WeightSpace, efficient_faces
 from effset.lp import gate
 from effset.model.clock import Clock
-from effset.model.status import Status, Stop
+from effset.model.status import Trouble
 
 pytestmark = pytest.mark.usefixtures("unpresolved")
 
@@ -95,7 +95,7 @@ def test_a_vertex_whose_lp_fails_is_tried_again_at_the_end(monkeypatch, highs, a
 
         def faulty(lp, calls=calls, failing=failing):
             if next(calls) == failing:
-                raise Stop(Status.NUMERICAL_ERROR)
+                raise Trouble()
             return solve(lp)
 
         monkeypatch.setattr(gate.LP, "solve", faulty)

@@ -15,7 +15,7 @@ from effset.jit import cache
 
 KERNELS = """
 import numpy as np
-from effset.jit import inlined, lean_kernel, pointers
+from effset.jit import inlined, kernel, pointers
 from effset.jit.bundle import Bundle
 from effset.jit.lanes import load, total
 from factor import FACTOR
@@ -27,15 +27,15 @@ class Data(Bundle):
 def view(data):
     return data.values[1:]
 
-@lean_kernel
+@kernel
 def inner(values, start):
     return total(load(values, start))
 
-@lean_kernel
+@kernel
 def outer(data):
     return int(FACTOR * max(inner(view(data), 0), inner(view(data), np.int32(1))))
 
-@lean_kernel
+@kernel
 def whole(data, function, argument):
     return outer(data) + pointers.call(function, argument) + 1
 
@@ -135,7 +135,7 @@ print(*jit.cache.VERSIONS)
 """
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     root = Path(effset.__file__).parent
-    homes = [path.relative_to(root) for path in root.rglob("*.py") if b"@lean_kernel" in path.read_bytes()]
+    homes = [path.relative_to(root) for path in root.rglob("*.py") if b"@kernel" in path.read_bytes()]
     folders = {name.split(".")[0] for name in jit.KERNEL_MODULES} | {"flow"}
     assert {home.parts[0] for home in homes} == folders
     assert {".".join(("effset", *home.with_suffix("").parts)) for home in homes} <= set(loaded)

@@ -4,7 +4,7 @@ import numba
 import numpy as np
 import pytest
 
-from effset.jit import lean_kernel, pointers
+from effset.jit import kernel, pointers
 from effset.jit.bundle import Bundle
 from effset.jit.lanes import (
     LANES,
@@ -32,7 +32,7 @@ class Outer(Bundle):
     sums: np.ndarray
 
 
-@lean_kernel
+@kernel
 def row_sum(table, row):
     return table[row, 0] + table[row, -1]
 
@@ -59,7 +59,7 @@ class Account(Bundle):
     is_overdrawn: bool = False
 
 
-@lean_kernel
+@kernel
 def pay(account):
     while account.count < len(account.payments) and not account.is_overdrawn:
         account.balance -= account.payments[account.count]
@@ -103,12 +103,12 @@ def test_lanes_act_like_arrays():
     assert target.ctypes.data % 64 == 0
 
 
-@lean_kernel
+@kernel
 def lowest_bit(outer):
     return trailing_zeros(outer.shift)
 
 
-@lean_kernel
+@kernel
 def doubled(function, argument):
     return 2 * pointers.call(function, argument)
 

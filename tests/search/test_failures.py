@@ -9,7 +9,7 @@ from variants import LINEAR
 
 import effset
 from effset.lp import gate
-from effset.model.status import Status, Stop
+from effset.model.status import Trouble
 
 TRIES = 8
 
@@ -18,7 +18,7 @@ class Faults:
     """Counts the LPs that the searches ask for, and makes those numbered in `failing` fail."""
 
     def __init__(self, monkeypatch):
-        self.calls, self.failing, self.error = 0, (), Stop(Status.NUMERICAL_ERROR, "a test broke this LP")
+        self.calls, self.failing, self.error = 0, (), Trouble("a test broke this LP")
         solve = gate.LP.solve
 
         def faulty(lp):
@@ -58,7 +58,7 @@ def test_a_method_keeps_an_efficient_incumbent_and_a_valid_bound(variant, lastin
 
 def test_auto_finishes_with_one_search_when_the_other_fails(monkeypatch):
     def broken(self, seconds):
-        raise Stop(Status.NUMERICAL_ERROR)
+        raise Trouble()
 
     monkeypatch.setattr("effset.engines.sandwich.engine.SandwichEngine.advance", broken)
     for seed in range(6):

@@ -17,7 +17,7 @@ from effset.model.errors import InputError
 from effset.model.frames import labelled
 from effset.model.problem import Problem
 from effset.model.results import FrontResult
-from effset.model.status import Status, Stop, explain
+from effset.model.status import Status, Stop, Trouble, explain
 from effset.model.tolerances import CANCELLED
 
 BATCHES, LARGEST_BATCH = 100, 256  # so many batches of points fit in the memory limit
@@ -71,7 +71,7 @@ def front(
     with clock.catching_interrupts():
         try:
             if fault := units.fault(region.first.x):  # too few digits show at any point
-                raise Stop(Status.NUMERICAL_ERROR, fault)
+                raise Trouble(fault)
             listing.run(tolerance, progress)
         except (Stop, MemoryError) as error:
             stop = Stop.of(error)

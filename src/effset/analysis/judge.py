@@ -15,7 +15,7 @@ from effset.model.clock import Clock
 from effset.model.errors import InputError
 from effset.model.problem import Problem, signs
 from effset.model.results import CheckResult
-from effset.model.status import Status, Stop
+from effset.model.status import Status, Stop, Trouble
 from effset.model.tolerances import TYPED
 from effset.reduce.translation import translate
 from effset.reduce.units import Units
@@ -95,7 +95,7 @@ class ContinuousJudge(Judge):
         if self.units.ignores_limits and any(map(self.units.nears_limit, points)):
             self.region, self.units = locate(problem, Clock(), weak, presolve=False, huge=True)
         if isinstance(self.region, Undecided):
-            raise Stop(Status.NUMERICAL_ERROR, self.region.reason)
+            raise Trouble(self.region.reason)
 
     def project(self, point: Array) -> Array:
         if self._weights(x := self.units.to_form(point), TYPED) is not None:

@@ -16,7 +16,7 @@ from effset.engines.spans import Spans, as_ends, exceeds
 from effset.model.arrays import NO_LIMIT, Array, Mask
 from effset.model.clock import Progress, ProgressCallback
 from effset.model.problem import Problem
-from effset.model.status import NO_OPTIMUM, Status, Stop, explain
+from effset.model.status import NO_OPTIMUM, Status, Stop, Trouble, explain
 from effset.model.tolerances import CANCELLED, DROP
 from effset.reduce.sums import activity_bounds
 from effset.reduce.units import Units
@@ -139,10 +139,10 @@ class _Sweep:
         if units.ignores_limits and (np.isinf(ends[raised]).any() or units.nears_limit(units.to_user(x))):
             raise Stop(Status.UNBOUNDED)  # upon which `solve` puts the limits back
         if fault := units.fault(x):
-            raise Stop(Status.NUMERICAL_ERROR, fault)
+            raise Trouble(fault)
         if (weights := face.weights) is None:
             if np.isinf(ends[raised]).any() or (weights := self.call.region.certify(x)) is None:
-                raise Stop(Status.NUMERICAL_ERROR, "rounding hides which plans tie for one weighted sum")
+                raise Trouble("rounding hides which plans tie for one weighted sum")
             face = _Face(weights)
         if face.worst is None or weights @ (self.call.region.form.criteria @ (x - face.worst.x)) < 0:
             face.worst = Efficient(x, weights)

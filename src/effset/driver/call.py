@@ -16,7 +16,7 @@ from effset.driver.tasks import Part, Task, Turn
 from effset.driver.workers import Lost, Threads, Workers
 from effset.efficiency.region import Efficient, Region
 from effset.goals.build import make_goal
-from effset.model.status import Status, Stop
+from effset.model.status import Status, Stop, Trouble
 from effset.reduce.units import Units
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ class Call:
 
     def run(self, question: str, objectives: list[Any], opening: Callable[["Call"], None] | None) -> None:
         """End every task: with a proof, or with the reason why there is none."""
-        stop = Stop(Status.NUMERICAL_ERROR)
+        stop: Stop = Trouble()
         with connected(self.options.client) as self._client, self.clock.catching_interrupts():
             try:
                 self._start(question, objectives)

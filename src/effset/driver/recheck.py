@@ -8,7 +8,7 @@ from effset.efficiency.region import Efficient, Priced, Region
 from effset.lp.gate import LP, OPTIMAL
 from effset.model.arrays import Array
 from effset.model.clock import Clock
-from effset.model.status import Status, Stop
+from effset.model.status import Stop, Trouble
 from effset.model.tolerances import FEASIBLE, RECHECK
 
 GRACE = 0.3  # seconds for the check after a limit
@@ -29,7 +29,7 @@ class Recheck:
             try:
                 self._verdicts[id(point)] = self._is_optimal(point)
             except Stop as stop:
-                self._verdicts[id(point)] = stop.status != Status.NUMERICAL_ERROR
+                self._verdicts[id(point)] = not isinstance(stop, Trouble)
         return self._verdicts[id(point)]
 
     def _is_optimal(self, point: Efficient) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from time import perf_counter
 from typing import NamedTuple
 
-from effset.model.status import LIMITS, PROVED, Status, Stop
+from effset.model.status import LIMITS, PROVED, Status, Stop, Trouble
 from effset.search.method import Engine, Shares, State
 from effset.search.search import Search
 
@@ -114,7 +114,7 @@ class Task:
             self.spent[part.kind] += turn.seconds / (others or 1.0)
             self.parts = [other for other in self.parts if other is not part] + turn.left
         if turn.stop is not None:
-            if turn.stop.status == Status.NUMERICAL_ERROR:  # the engine is dropped, but what it has shown still holds
+            if isinstance(turn.stop, Trouble):  # the engine is dropped, but what it has shown still holds
                 part.refresh()
                 self.tighten()
             self.fail(turn.stop, part.kind)

@@ -18,7 +18,7 @@ from scipy import sparse
 from effset.efficiency.region import Efficient, Region
 from effset.model.arrays import Array, Indices, Mask
 from effset.model.matrices import dense
-from effset.model.status import Status, Stop
+from effset.model.status import Trouble
 from effset.model.tolerances import CANCELLED, FEASIBLE, FLAT, ROUNDING, TYPED
 
 DENSE_SIZE = 100  # dense algebra is faster for bases of up to this size
@@ -77,7 +77,7 @@ class Graph:
         """Mark m basic variables, none of which has a price. Those inside their bounds go first, fixed ones last."""
         form, region, n = self.form, self.region, self.form.n
         if region.best_for(weights) is None:
-            raise Stop(Status.NUMERICAL_ERROR, "a weighted sum that has an optimum was reported unbounded")
+            raise Trouble("a weighted sum that has an optimum was reported unbounded")
         order = np.lexsort((~self.movable[::2], on_bound))
         basic, rows = np.append(np.zeros(n, dtype=bool), ~on_bound[n:]), np.flatnonzero(on_bound[n:])
         order = order[(~basic & ((region.lp.reduced == 0) | ~on_bound))[order]]
@@ -184,5 +184,5 @@ def _factorise(kernel: Any) -> Callable[[Array, bool], Array]:
 
         factors = splu(kernel.tocsc())
     except (ValueError, RuntimeError):
-        raise Stop(Status.NUMERICAL_ERROR, "a pivot led to a singular basis") from None
+        raise Trouble("a pivot led to a singular basis") from None
     return lambda right, transposed: factors.solve(right, "T" if transposed else "N")

@@ -12,7 +12,7 @@ import numpy as np
 from effset.efficiency.bases import Graph, Vertex
 from effset.lp.gate import INFEASIBLE, LP, OPTIMAL, TROUBLE
 from effset.model.arrays import Array, Indices, Mask
-from effset.model.status import Status, Stop
+from effset.model.status import Trouble
 from effset.model.tolerances import CLEAR, SAFE_WEIGHT
 
 DOUBT = CLEAR / 10  # a weighted gain of this share of the edge's largest gain may be zero
@@ -77,9 +77,7 @@ def solve_or_doubt(lp: LP) -> int:
     """Solve an LP that the search can do without. Return TROUBLE if no solver succeeds."""
     try:
         return lp.solve()
-    except Stop as stop:
-        if stop.status != Status.NUMERICAL_ERROR:
-            raise
+    except Trouble:
         return TROUBLE
 
 
@@ -129,7 +127,7 @@ class Tour:
             edges = np.flatnonzero(~self.face[vertex.exits])
         if edges is None:
             if len(self._seen) == 1:
-                raise Stop(Status.NUMERICAL_ERROR, "no weights were found for the basis of an efficient point")
+                raise Trouble("no weights were found for the basis of an efficient point")
             return
         count = 1 + AT_ONCE // len(self.graph.sides)
         for part in (edges[start : start + count] for start in range(0, len(edges), count)):

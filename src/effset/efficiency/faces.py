@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from effset.efficiency.ties import Ties, least_price, make_efficient, release, weigh
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.bundle import Bundle
 from effset.lp.program import OPTIMAL, TROUBLE, Program, solve
 from effset.lp.vectors import add_multiple, clear, copy, dot, largest
@@ -34,7 +34,7 @@ class Faces(Bundle):
         return cls(ties, np.zeros((p, size)), np.zeros(size), np.zeros(size), np.zeros((p + 2, p)))
 
 
-@lean_kernel
+@kernel
 def price_face(lp: Program, faces: Faces, weights: Array) -> int:
     """After an optimal solve for weights that sum to 1, find the shares. `ties` gets the exact weights and prices."""
     ties, size, outcome = faces.ties, len(lp.lower), OPTIMAL
@@ -68,7 +68,7 @@ def price_face(lp: Program, faces: Faces, weights: Array) -> int:
     return OPTIMAL
 
 
-@lean_kernel
+@kernel
 def hold_face(lp: Program, faces: Faces, share: float) -> int:
     """Fix each variable with more than this share on the bound that it prefers. Return how many are not there."""
     ties, strays = faces.ties, 0
@@ -82,7 +82,7 @@ def hold_face(lp: Program, faces: Faces, share: float) -> int:
     return strays
 
 
-@lean_kernel
+@kernel
 def is_surely_optimal(faces: Faces, z: Array) -> bool:
     """Say whether only variables that surely tie have moved, under weights that cannot hide a criterion's loss."""
     moved = 0
@@ -91,7 +91,7 @@ def is_surely_optimal(faces: Faces, z: Array) -> bool:
     return not moved and least_weight(faces.ties.weights) >= CLEAR
 
 
-@lean_kernel
+@kernel
 def least_weight(weights: Array) -> float:
     """Return the least weight that is not zero."""
     least = 1.0
@@ -100,7 +100,7 @@ def least_weight(weights: Array) -> float:
     return least
 
 
-@lean_kernel
+@kernel
 def _find_shares(faces: Faces, tied: float, noise: float) -> None:
     ties, sizes = faces.ties, faces.shares
     clear(ties.prices)
@@ -114,7 +114,7 @@ def _find_shares(faces: Faces, tied: float, noise: float) -> None:
         faces.shares[k] = 0.0 if is_tied or ties.lower[k] == ties.upper[k] else ties.prices[k] / sizes[k]
 
 
-@lean_kernel
+@kernel
 def _balance(faces: Faces) -> float:
     """Multiply the weights by the factors nearest to 1 that make the near ties exact, the nearest tie first.
 
@@ -141,7 +141,7 @@ def _balance(faces: Faces) -> float:
     return change
 
 
-@lean_kernel
+@kernel
 def _new_direction(faces: Faces, k: int, found: int) -> bool:
     """Put the part of a variable's weighted rates that the ties so far do not span, at length 1, in the last row."""
     row, size = faces.work[-1], 0.0

@@ -17,7 +17,7 @@ from effset.model.arrays import Array, Mask
 from effset.model.clock import Clock
 from effset.model.errors import UnsupportedError, some
 from effset.model.problem import Problem, changed, has_cone, relaxation
-from effset.model.status import Status, Stop
+from effset.model.status import Status, Stop, Trouble
 from effset.model.tolerances import CANCELLED, CLEAR, RESOLUTION, TIGHT
 from effset.reduce.lattice import in_steps
 from effset.reduce.standard import Form, standardise
@@ -136,7 +136,7 @@ class IntegerRegion(Region):
                 raise Stop(Status.NO_EFFICIENT_POINT)
             if best.x is None:
                 if x is not None:
-                    raise Stop(Status.NUMERICAL_ERROR, "an MILP that has a feasible plan was reported infeasible")
+                    raise Trouble("an MILP that has a feasible plan was reported infeasible")
                 return None
             x, corner = best.x, np.where(weights > 0, self.criteria @ best.x, corner)
         assert x is not None

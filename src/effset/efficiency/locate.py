@@ -15,7 +15,7 @@ from effset.lp.gate import INFEASIBLE
 from effset.model.arrays import NO_LIMIT, Array
 from effset.model.clock import Clock
 from effset.model.problem import Problem
-from effset.model.status import LIMITS, Status, Stop
+from effset.model.status import LIMITS, Status, Stop, Trouble
 from effset.model.tolerances import CANCELLED, SAFE_WEIGHT, TYPED
 from effset.reduce.standard import standardise
 from effset.reduce.translation import Translation, translate
@@ -39,7 +39,7 @@ class Undecided(Region):
 
     @cached_property
     def first(self) -> Efficient:
-        raise Stop(Status.NUMERICAL_ERROR, self.reason)
+        raise Trouble(self.reason)
 
 
 def locate(

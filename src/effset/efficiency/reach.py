@@ -3,7 +3,7 @@
 from effset.efficiency.region import Region
 from effset.lp.gate import OPTIMAL
 from effset.model.arrays import Array
-from effset.model.status import Status, Stop
+from effset.model.status import Trouble
 
 
 class Reach:
@@ -18,5 +18,5 @@ class Reach:
         lp, n, p = self.lp, self.form.n, self.form.p
         lp.lower[-p:] = start
         if lp.solve() != OPTIMAL or not (weights := (-lp.reduced[-p:]).clip(0.0)).any():
-            raise Stop(Status.NUMERICAL_ERROR, "the LP that reaches for the front found no optimum")
+            raise Trouble("the LP that reaches for the front found no optimum")
         return lp.x[:n], lp.x[n:], weights / weights.sum()

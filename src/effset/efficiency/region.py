@@ -13,7 +13,7 @@ from effset.lp.steps import run_kernel
 from effset.model.arrays import Array, Mask
 from effset.model.clock import Clock
 from effset.model.matrices import side_by_side, stacked
-from effset.model.status import Status, Stop
+from effset.model.status import Status, Stop, Trouble
 from effset.model.tolerances import CLEAR, FEASIBLE, FLAT, ROUNDING, SAFE_WEIGHT, TYPED
 from effset.reduce.standard import Form
 
@@ -102,7 +102,7 @@ class Region:
             if outcome == INFEASIBLE:
                 raise Stop(Status.INFEASIBLE)
             weights = self.support.weights(np.isfinite(self.form.sides))
-        raise Stop(Status.NUMERICAL_ERROR, "the weighted sum is unbounded for weights that should bound it")
+        raise Trouble("the weighted sum is unbounded for weights that should bound it")
 
     @cached_property
     def is_bounded(self) -> bool:
@@ -211,7 +211,7 @@ class Region:
             if (best := self.best_for(weights)) is not None and self._ties_with(x, Efficient(best, weights)):
                 return Priced.of(x, weights, self.lp.reduced)
         if (point := self.project(x)) is None:
-            raise Stop(Status.NUMERICAL_ERROR, "a point can be improved without end, though another is efficient")
+            raise Trouble("a point can be improved without end, though another is efficient")
         return point
 
     def _gains(self, x: Array, point: Efficient) -> Array:
@@ -235,5 +235,5 @@ class Region:
 def require_feasible(outcome: int) -> int:
     """Pass on the outcome of an LP that is known to have a feasible point."""
     if outcome == INFEASIBLE:
-        raise Stop(Status.NUMERICAL_ERROR, "an LP that has a feasible point was reported infeasible")
+        raise Trouble("an LP that has a feasible point was reported infeasible")
     return outcome

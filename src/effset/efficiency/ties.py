@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.bundle import Bundle
 from effset.jit.lanes import LANES, aligned_zeros, counting, load, padded, store, where
 from effset.lp.program import OPTIMAL, Program, solve
@@ -34,7 +34,7 @@ class Ties(Bundle):
         return cls(criteria, vectors[0], vectors[1], np.zeros(form.p), np.zeros(form.p), vectors[2])
 
 
-@lean_kernel
+@kernel
 def weigh(ties: Ties, weights: Array, cost: Array) -> None:
     """Set an LP's cost to λC. What is left of a cancellation is cleared, as the LP would optimise that noise."""
     for j in range(0, ties.criteria.shape[1], LANES):
@@ -45,7 +45,7 @@ def weigh(ties: Ties, weights: Array, cost: Array) -> None:
         store(cost, j, where(abs(total) > CANCELLED * size, total, 0.0))
 
 
-@lean_kernel
+@kernel
 def make_efficient(lp: Program, ties: Ties, weights: Array, last: int) -> int:
     """Move from an optimum for `weights`, which sum to 1, to an efficient one, and leave its proof in `ties.weights`.
 
@@ -65,7 +65,7 @@ def make_efficient(lp: Program, ties: Ties, weights: Array, last: int) -> int:
     return outcome
 
 
-@lean_kernel
+@kernel
 def maximize_in_turn(lp: Program, ties: Ties, first: int) -> int:
     """Maximise one criterion, and then the others in their order. Return the outcome of the last stage."""
     outcome = OPTIMAL
@@ -80,13 +80,13 @@ def maximize_in_turn(lp: Program, ties: Ties, first: int) -> int:
     return outcome
 
 
-@lean_kernel
+@kernel
 def release(lp: Program, ties: Ties) -> None:
     copy(lp.lower, ties.lower, len(lp.lower))
     copy(lp.upper, ties.upper, len(lp.upper))
 
 
-@lean_kernel
+@kernel
 def _next_stage(lp: Program, ties: Ties) -> int:
     weigh(ties, ties.stage, lp.cost)
     outcome = solve(lp)
@@ -95,7 +95,7 @@ def _next_stage(lp: Program, ties: Ties) -> int:
     return outcome
 
 
-@lean_kernel
+@kernel
 def _hold(lp: Program, ties: Ties) -> None:
     """Fix the variables that this stage prices, and add as much of its weights as keeps the earlier ones priced."""
     prices, reduced, least, step = ties.prices, lp.reduced, least_price(lp), 1.0
@@ -110,7 +110,7 @@ def _hold(lp: Program, ties: Ties) -> None:
         ties.weights[i] += step * ties.stage[i]
 
 
-@lean_kernel
+@kernel
 def least_price(lp: Program) -> float:
     """Return the size above which a reduced cost is one that the solve has respected, and not rounding."""
     return 4 * FLAT * largest(lp.cost) + ROUNDING * largest(lp.reduced)

@@ -1,7 +1,7 @@
 """One descent on the gap between a level set of the goal and the front."""
 
 from effset.efficiency.ties import Ties, weigh
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.bundle import Bundle
 from effset.lp.program import OPTIMAL, Program, effort, solve
 from effset.lp.steps import EXHAUSTED, OWN_EVENTS, RUNNING
@@ -22,7 +22,7 @@ class Descent(Bundle):
     target: float = 0.0  # a point of the front with a larger slope·x ends the descent
 
 
-@lean_kernel
+@kernel
 def descend(levelled: Program, front: Program, descent: Descent, budget: int) -> int:
     event, steps = RUNNING, 0
     while event == RUNNING and (not steps or effort(levelled, front, steps) < budget):
@@ -30,7 +30,7 @@ def descend(levelled: Program, front: Program, descent: Descent, budget: int) ->
     return event
 
 
-@lean_kernel
+@kernel
 def step(levelled: Program, front: Program, descent: Descent) -> int:
     """Find the best point of the level for the weights, and then the weights at which it is nearest to the front."""
     criteria, weights, n, p = descent.ties.criteria, descent.weights, len(descent.slope), len(descent.weights)

@@ -15,7 +15,7 @@ from effset.engines.spans import Spans, as_ends
 from effset.goals.distance import DistanceGoal
 from effset.lp.gate import INFEASIBLE, OPTIMAL
 from effset.model.arrays import Array, Mask
-from effset.model.status import Status, Stop, dispensable
+from effset.model.status import Status, Stop, Trouble, dispensable
 from effset.model.tolerances import CLEAR, FLAT
 from effset.search.queue import BestFirst
 from effset.search.search import Search
@@ -104,7 +104,7 @@ class Farthest:
         self._enter(face)
         before, box = counts["lps"], self._enclose(face)
         if self._farthest_corner(box) == math.inf:
-            raise Stop(Status.NUMERICAL_ERROR if face.weights is None else Status.UNBOUNDED)
+            raise Trouble("an endless face may be dominated") if face.weights is None else Stop(Status.UNBOUNDED)
         self._keep_if_open(replace(face, box=box, is_thin=counts["lps"] - before <= FEW_LPS), box)
 
     def _farthest_corner(self, box: Array) -> float:
@@ -132,7 +132,7 @@ class Farthest:
         if outcome == INFEASIBLE and part.cuts:
             return part, -math.inf
         if outcome != OPTIMAL:
-            raise self.search.give_up("an LP over a bounded efficient face has no optimum")
+            raise Trouble("an LP over a bounded efficient face has no optimum")
         z = spans.lp.values.copy()
         self.search.offer(spans.lp.x, part.weights)
         offsets = spans.factors * z[spans.places] - centre
@@ -150,7 +150,7 @@ class Farthest:
     def _attained(self, bound: float) -> float:
         """A part's best point has been offered, so only rounding may separate its bound from the incumbent."""
         if bound > self.search.target + CLEAR * max(1.0, bound):
-            raise self.search.give_up("a vertex of an efficient face failed the test of efficiency")
+            raise Trouble("a vertex of an efficient face failed the test of efficiency")
         return -math.inf
 
 

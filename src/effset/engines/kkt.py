@@ -29,7 +29,7 @@ from effset.goals.goal import Shape
 from effset.lp.gate import OPTIMAL
 from effset.lp.scip import Instance
 from effset.model.arrays import Array, Mask
-from effset.model.status import Status, Stop, dispensable
+from effset.model.status import Status, Stop, Trouble, dispensable
 from effset.model.tolerances import CLEAR, FEASIBLE, ROUNDING
 from effset.reduce.standard import Form
 from effset.search.method import Method
@@ -55,7 +55,7 @@ def _within_reach(search: Search) -> Form:
     form = search.form
     entries = np.abs(np.concatenate([form.matrix.data, form.criteria.ravel(), search.goal.slope]))
     if ((entries > 0) & (entries <= FEASIBLE)).any():
-        raise search.give_up("SCIP would take a coefficient for zero")
+        raise Trouble("SCIP would take a coefficient for zero")
     far = np.isfinite(form.sides) & (np.abs(form.sides) > FAR)
     lower, upper = np.where(far[::2], -np.inf, form.lower), np.where(far[1::2], np.inf, form.upper)
     near = replace(form, lower=lower, upper=upper)
@@ -65,7 +65,7 @@ def _within_reach(search: Search) -> Form:
             sign = 1.0 if side % 2 else -1.0
             outwards = sign * form.cost_of(np.eye(1, len(lower), side // 2)[0])
             if lp.maximize(outwards) != OPTIMAL or lp.objective >= sign * form.sides[side]:
-                raise search.give_up("the region reaches further out than SCIP's tolerances")
+                raise Trouble("the region reaches further out than SCIP's tolerances")
     return near
 
 
@@ -89,7 +89,7 @@ def _has_rising_ray(search: Search, form: Form) -> bool:
         search.relaxation.restrict(*form.face(search.region.optimal_sides()))
         if search.relaxation.maximize().bound == math.inf:
             return True
-    raise search.give_up("SCIP's unbounded face is not efficient beyond its tolerances")
+    raise Trouble("SCIP's unbounded face is not efficient beyond its tolerances")
 
 
 def _homogeneous(bounds: Array) -> Array:
@@ -143,7 +143,7 @@ class _Program(Instance):
             finally:
                 self.clock.counts.update(scip_solves=1, iterations=1, lps=self.scip.getNLPs())
         if status not in ("optimal", "infeasible"):
-            raise self.search.give_up(f"SCIP ended as {status}")
+            raise Trouble(f"SCIP ended as {status}")
         return status == "optimal"
 
     def solve(self) -> bool:

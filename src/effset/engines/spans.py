@@ -18,7 +18,7 @@ from effset.efficiency.region import Region
 from effset.goals.conditions import Conditions
 from effset.lp.gate import INFEASIBLE, LP, OPTIMAL, UNBOUNDED
 from effset.model.arrays import Array, Indices, Mask
-from effset.model.status import Status, Stop
+from effset.model.status import Trouble
 from effset.model.tolerances import CANCELLED, FLAT
 
 FACTORISING = 8  # LPs that take as long as finding the first edges of a face, however few they are
@@ -83,7 +83,7 @@ class Spans:
                 return
             is_endless = outcome == UNBOUNDED and ceilings[aims].max() == np.inf
             if (lp.maximize(np.zeros(lp.n)) if is_endless else outcome) != OPTIMAL:
-                raise Stop(Status.NUMERICAL_ERROR, "an efficient face was reported empty, or endless within its bounds")
+                raise Trouble("an efficient face was reported empty, or endless within its bounds")
             here, is_first = np.minimum(as_ends(lp.values, lp.values), ceilings), False
             is_resting &= ~exceeds(here, floors)
             if is_endless and len(aims) > 1:

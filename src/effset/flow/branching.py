@@ -3,7 +3,7 @@
 import numpy as np
 
 from effset.flow.graph import FREE
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.model.arrays import Array, Indices, Mask
 
 PRIOR = 0.3  # the weight of the average gain in a node's own, counted in whole changes of side
@@ -37,7 +37,7 @@ class Gains:
         return int(np.where(sides == FREE, merits[0] * merits[1], -1).argmax())
 
 
-@lean_kernel
+@kernel
 def narrow(sides: np.ndarray, slopes: Array, gap: float, tails: Indices, heads: Indices, fillable: Mask) -> float:
     """Fix each free node whose other side would raise the bound by more than `gap`, and return the least such rise.
 

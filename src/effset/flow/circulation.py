@@ -7,7 +7,7 @@ The spanning tree hangs from an extra root and is kept strongly feasible (Cunnin
 import numpy as np
 
 from effset.flow.graph import Graph, joined
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.model.arrays import Array, Indices
 from effset.model.clock import Clock
 
@@ -41,7 +41,7 @@ class Circulation:
         return self.arcs[: len(costs), FLOW].copy()
 
 
-@lean_kernel
+@kernel
 def _reprice(arcs: Indices, nodes: Indices, top: int) -> int:
     """Set depths and prices in the subtree of `top`, and return its size."""
     node, count = top, 0
@@ -61,7 +61,7 @@ def _reprice(arcs: Indices, nodes: Indices, top: int) -> int:
         node = nodes[node, NEXT]
 
 
-@lean_kernel
+@kernel
 def _rehang(nodes: Indices, node: int, parent: int, link: int, last: int) -> None:
     """Hang `node` from `parent`, turning round the tree path from `node` up to `last`."""
     while True:
@@ -83,7 +83,7 @@ def _rehang(nodes: Indices, node: int, parent: int, link: int, last: int) -> Non
         node, parent, link = old_parent, node, old_link
 
 
-@lean_kernel
+@kernel
 def _pivot(arcs: Indices, nodes: Indices, entering: int) -> int:
     """Push flow round the cycle that an arc closes in the tree, swap the last arc that blocks, and return the work."""
     direction = arcs[entering, STATE]
@@ -122,7 +122,7 @@ def _pivot(arcs: Indices, nodes: Indices, entering: int) -> int:
     return work + _reprice(arcs, nodes, top)
 
 
-@lean_kernel
+@kernel
 def optimize(arcs: Indices, nodes: Indices, budget: int) -> int:
     """Pivot until the flow is cheapest, and return the work done. A result of `budget` or more means unfinished."""
     count = len(arcs) - len(nodes) + 1
@@ -142,7 +142,7 @@ def optimize(arcs: Indices, nodes: Indices, budget: int) -> int:
     return work
 
 
-@lean_kernel
+@kernel
 def anneal(
     arcs: Indices, nodes: Indices, tails: Indices, heads: Indices, sides: Indices, moves: Indices, slack: Array
 ) -> int:

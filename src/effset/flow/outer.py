@@ -24,7 +24,7 @@ from effset.lp.gate import LP, OPTIMAL
 from effset.model.arrays import Array, Mask
 from effset.model.clock import Clock
 from effset.model.errors import UnsupportedError
-from effset.model.status import Status, Stop
+from effset.model.status import Trouble
 from effset.model.tolerances import FEASIBLE, TIGHT
 from effset.survey.outer import Outer
 
@@ -86,5 +86,5 @@ class _LowerBounds:
         lp = self.lp
         lp.lower[self.arcs] = shares.clip(0.0, 1.0) * self.capacities[self.arcs]
         if lp.maximize(cost) != OPTIMAL:
-            raise Stop(Status.NUMERICAL_ERROR, "the LP for a least cut found no optimum")
+            raise Trouble("the LP for a least cut found no optimum")
         return lp.objective, lp.reduced[lp.n :] < -0.5

@@ -8,7 +8,7 @@ import numpy as np
 
 from effset.flow.graph import Graph, joined
 from effset.flow.network import SINK, SOURCE
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.model.arrays import Indices
 
 ABSENT = -1
@@ -42,7 +42,7 @@ def _by_tail(size: int, tails: Indices) -> tuple[Indices, Indices]:
     return np.argsort(tails, kind="stable"), np.r_[0, np.cumsum(np.bincount(tails, minlength=size))]
 
 
-@lean_kernel
+@kernel
 def _fill_cycles(first: Indices, heads: Indices, room: Indices, cursor: Indices, path: Indices, place: Indices) -> None:
     """Search depth first, and use up the room on each cycle that is met.
 
@@ -72,7 +72,7 @@ def _fill_cycles(first: Indices, heads: Indices, room: Indices, cursor: Indices,
                 depth = narrowest
 
 
-@lean_kernel
+@kernel
 def _push(first: Indices, heads: Indices, twins: Indices, room: Indices, excess: Indices, work: Indices) -> bool:
     """Set each height to the distance from the sink, and push excess downhill until the heights are stale.
 

@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from effset.flow.graph import FREE, Graph
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.lanes import CACHE_LINE, aligned_zeros, at_least, at_most, load, store
 from effset.model.arrays import Array, Indices, Mask
 
@@ -109,19 +109,19 @@ def _table(items: int, fields: int) -> Table:
     return aligned_zeros(items, fields, BATCH, dtype=np.float32)
 
 
-@lean_kernel
+@kernel
 def _add(fields: Table, item: int, field: int, amount: Table) -> None:
     store(fields, (item, field, 0), load(fields, (item, field, 0)) + amount)
 
 
-@lean_kernel
+@kernel
 def _advance(fields: Table, item: int, field: int, anchor: int, target: Table, mix: tuple[float, float, float]) -> None:
     """Replace a field by a mixture of its plain next value, its present value and its anchor."""
     mixed = mix[0] * target + mix[1] * load(fields, (item, field, 0)) + mix[2] * load(fields, (item, field + anchor, 0))
     store(fields, (item, field, 0), mixed)
 
 
-@lean_kernel
+@kernel
 def _iterate(
     nodes: Table,
     arcs: Table,
@@ -183,7 +183,7 @@ def _iterate(
                 _advance(nodes, node, price, NODE_FIELDS, moved, mix)
 
 
-@lean_kernel
+@kernel
 def _descend(arcs: Table, arc: int, field: int, step: Table, mix: tuple[float, float, float]) -> Table:
     """Move a share downhill, and return where a second such move would lead."""
     share = load(arcs, (arc, field, 0))
@@ -192,7 +192,7 @@ def _descend(arcs: Table, arc: int, field: int, step: Table, mix: tuple[float, f
     return moved + moved - share
 
 
-@lean_kernel
+@kernel
 def _pull(nodes: Table, arcs: Table, arc: int, tail: int, head: int, capacity: float) -> None:
     """Add an arc's part to the derivatives of the Lagrangian by the sides of its ends."""
     back_row = load(arcs, (arc, BACK_ROW, 0))
@@ -200,7 +200,7 @@ def _pull(nodes: Table, arcs: Table, arc: int, tail: int, head: int, capacity: f
     _add(nodes, head, PULL, capacity * (load(arcs, (arc, FAR_ROW, 0)) - back_row))
 
 
-@lean_kernel
+@kernel
 def _certify(
     nodes: Array,
     arcs: Array,

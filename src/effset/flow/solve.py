@@ -26,7 +26,7 @@ from effset.model.clock import Clock, Progress, ProgressCallback, relative_gap, 
 from effset.model.errors import InputError
 from effset.model.frames import Frame, Tabular, labelled
 from effset.model.results import Stats
-from effset.model.status import Status, Stop, explain
+from effset.model.status import Status, Stop, Trouble, explain
 from effset.model.tolerances import DEFAULT_GAP
 
 NOTICE = "effset is compiling its kernels for flows. This happens once and takes a few seconds."
@@ -125,7 +125,7 @@ def _solve(network: Network, method: str, gap: float, clock: Clock, progress: Pr
     flow = filled(graph, flow)
     value, bound = scale(graph.value(flow)), search.user_bound
     if not (_is_maximal(graph, flow) and search.bound <= graph.value(flow) <= search.value):
-        stop = Stop(Status.NUMERICAL_ERROR, "the flow that was found failed the last check")
+        stop = Trouble("the flow that was found failed the last check")
     elif value - bound <= search.gap * search.size(value):
         stop = Stop(Status.OPTIMAL)
     if progress:
@@ -149,7 +149,7 @@ def _run(search: Search, method: str) -> Stop:
             Tree(search).run()
     except (Stop, MemoryError) as error:
         return Stop.of(error)
-    return Stop(Status.NUMERICAL_ERROR, "the capacities have too many digits to close the gap")
+    return Trouble("the capacities have too many digits to close the gap")
 
 
 def _is_maximal(graph: Graph, flow: Indices) -> bool:

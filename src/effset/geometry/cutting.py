@@ -14,7 +14,7 @@ from effset.geometry.incidence import (
 )
 from effset.geometry.links import link_facet, recall_neighbours, relink
 from effset.geometry.neighbours import choose_witnesses, find_candidates, is_neighbour
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.lanes import LANES
 from effset.model.arrays import Array, Indices
 from effset.model.tolerances import ON_FACET
@@ -23,7 +23,7 @@ FINISHED, PAUSED, FULL = range(3)
 PAUSE_WORK = 5_000_000  # about 20 ms
 
 
-@lean_kernel
+@kernel
 def side(normal: Array, point: Array, floor: float) -> float:
     """Return normal·point, or 0 if rounding could explain it. `floor` is added to the size of the terms."""
     total, size = 0.0, floor
@@ -33,7 +33,7 @@ def side(normal: Array, point: Array, floor: float) -> float:
     return total if abs(total) > ON_FACET * size else 0.0
 
 
-@lean_kernel
+@kernel
 def cut(cone: Cone, normal: Array, floor: float, first: int) -> int:
     """Keep the part with normal·point ≥ 0, which the generator `first` must violate. New generators become pending.
 
@@ -67,7 +67,7 @@ def cut(cone: Cone, normal: Array, floor: float, first: int) -> int:
     return FINISHED
 
 
-@lean_kernel
+@kernel
 def most_violated(cone: Cone, normal: Array, floor: float) -> int:
     """Return the generator with the most negative value, or −1 if the cut removes nothing."""
     worst, value = -1, 0.0
@@ -77,7 +77,7 @@ def most_violated(cone: Cone, normal: Array, floor: float) -> int:
     return worst
 
 
-@lean_kernel
+@kernel
 def _find_edges(cone: Cone, normal: Array, floor: float, doomed: int) -> bool:
     """Classify the generators around a doomed one, and list its edges to those that stay. Say if there was room."""
     count = recall_neighbours(cone, doomed)
@@ -99,7 +99,7 @@ def _find_edges(cone: Cone, normal: Array, floor: float, doomed: int) -> bool:
     return True
 
 
-@lean_kernel
+@kernel
 def _classify(cone: Cone, normal: Array, floor: float, generator: int) -> None:
     value = side(normal, cone.points[generator], floor)
     cone.side[generator], cone.measured[generator] = value, cone.cut
@@ -111,7 +111,7 @@ def _classify(cone: Cone, normal: Array, floor: float, generator: int) -> None:
         cone.touching_count += 1
 
 
-@lean_kernel
+@kernel
 def _sort(numbers: Indices) -> None:
     """Shell's sort, which needs no memory."""
     gap = len(numbers)
@@ -124,7 +124,7 @@ def _sort(numbers: Indices) -> None:
             numbers[place] = number
 
 
-@lean_kernel
+@kernel
 def _fits(cone: Cone) -> bool:
     """Say whether the arrays can take the cut, even if every list that grows has to move."""
     span = 2 + (cone.edge_count >> BLOCK_BITS)  # the new generators fill at most so many blocks
@@ -148,7 +148,7 @@ def _fits(cone: Cone) -> bool:
     )
 
 
-@lean_kernel
+@kernel
 def _split_edge(cone: Cone, doomed: int, kept: int) -> int:
     """Add the generator in which the cut meets an edge."""
     shared = intersect(cone, doomed, kept)

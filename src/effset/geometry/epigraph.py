@@ -13,7 +13,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.bundle import Bundle
 from effset.model.arrays import Array, Indices
 from effset.model.tolerances import CANCELLED
@@ -80,7 +80,7 @@ class Epigraph(Bundle):
         self.pending[: len(vertices)], self.pending_count = vertices, len(vertices)
 
 
-@lean_kernel
+@kernel
 def side(normal: Array, sizes: Array, point: Array) -> float:
     """Return normal·(λ, μ), or 0 if rounding could explain it. `sizes` has those of the terms behind the normal."""
     p = len(sizes)
@@ -91,12 +91,12 @@ def side(normal: Array, sizes: Array, point: Array) -> float:
     return total if abs(total) > CANCELLED * size else 0.0
 
 
-@lean_kernel
+@kernel
 def has_room(hull: Epigraph, vertices: int) -> bool:
     return vertices <= min(hull.free_count, len(hull.pending) - hull.pending_count)
 
 
-@lean_kernel
+@kernel
 def add_vertex(hull: Epigraph, mark: int) -> int:
     hull.free_count -= 1
     vertex = hull.pending[hull.pending_count] = hull.free[hull.free_count]
@@ -105,7 +105,7 @@ def add_vertex(hull: Epigraph, mark: int) -> int:
     return vertex
 
 
-@lean_kernel
+@kernel
 def cut(hull: Epigraph, normal: Array, sizes: Array, first: int) -> bool:
     """Keep the part with normal·(λ, μ) ≥ 0, which the vertex `first` violates. Without room, change nothing."""
     marks, doomed, p = hull.marks, hull.queue, len(sizes)
@@ -140,7 +140,7 @@ def cut(hull: Epigraph, normal: Array, sizes: Array, first: int) -> bool:
     return True
 
 
-@lean_kernel
+@kernel
 def place_of(hull: Epigraph, vertex: int, facet: int) -> int:
     """Return the place of a facet among a vertex's, or −1."""
     place = hull.facets.shape[1] - 1
@@ -149,7 +149,7 @@ def place_of(hull: Epigraph, vertex: int, facet: int) -> int:
     return place
 
 
-@lean_kernel
+@kernel
 def _split_edge(hull: Epigraph, normal: Array, sizes: Array, doomed: int, k: int) -> None:
     """Put a new vertex on an edge that leaves a doomed one, which then links to it."""
     p, kept, back = len(sizes), hull.links[doomed, k], hull.returns[doomed, k]
@@ -166,7 +166,7 @@ def _split_edge(hull: Epigraph, normal: Array, sizes: Array, doomed: int, k: int
     hull.links[kept, back], hull.returns[kept, back], hull.links[doomed, k] = new, k, new
 
 
-@lean_kernel
+@kernel
 def _join(hull: Epigraph, doomed: int, k: int) -> None:
     """Link the new vertex on a doomed one's edge to the next new one round each two-dimensional face at that edge."""
     new = hull.links[doomed, k]

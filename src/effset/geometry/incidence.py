@@ -9,7 +9,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from effset.jit import inlined, lean_kernel
+from effset.jit import inlined, kernel
 from effset.jit.bundle import Bundle
 from effset.jit.lanes import LANES, load, store
 from effset.model.arrays import Array, Indices
@@ -67,7 +67,7 @@ def is_alive(cone: Cone, generator: int) -> bool:
     return (cone.alive[generator >> 6] >> (generator & 63)) & 1 != 0
 
 
-@lean_kernel
+@kernel
 def size_of(cone: Cone, generator: int) -> float:
     size = 0.0
     for k in range(len(cone.level)):
@@ -75,7 +75,7 @@ def size_of(cone: Cone, generator: int) -> float:
     return size
 
 
-@lean_kernel
+@kernel
 def join(cone: Cone, generator: int, facet: int) -> None:
     """Record that a generator lies on a facet, which must be its newest. A list that is full moves and doubles."""
     entry = cone.lists[generator]
@@ -103,7 +103,7 @@ def join(cone: Cone, generator: int, facet: int) -> None:
     blocks[entry[START] + entry[LENGTH] - 1, (generator >> 6) & (LANES - 1)] |= 1 << (generator & 63)
 
 
-@lean_kernel
+@kernel
 def append(cone: Cone, degree: int) -> int:
     """Return a new generator, with room for `degree` facets."""
     generator = cone.generator_count
@@ -117,7 +117,7 @@ def append(cone: Cone, degree: int) -> int:
     return generator
 
 
-@lean_kernel
+@kernel
 def count_blocks(degrees: Indices, facets: NDArray[Any], latest: Indices, counts: Indices) -> None:
     """Count the blocks that each facet needs, from the concatenated facet lists. `latest` must start at −1."""
     start = 0
@@ -128,7 +128,7 @@ def count_blocks(degrees: Indices, facets: NDArray[Any], latest: Indices, counts
         start += degrees[generator]
 
 
-@lean_kernel
+@kernel
 def load_lists(cone: Cone, degrees: Indices, facets: NDArray[Any]) -> None:
     """Fill an empty cone from the concatenated facet lists of its generators."""
     start = 0
@@ -145,7 +145,7 @@ def facets_of(cone: Cone, generator: int) -> NDArray[Any]:
     return cone.facets[start : start + cone.lists[generator, LENGTH]]
 
 
-@lean_kernel
+@kernel
 def holds(ordered: NDArray[Any], value: int) -> bool:
     low, high = 0, len(ordered)
     while high - low > 1:
@@ -154,7 +154,7 @@ def holds(ordered: NDArray[Any], value: int) -> bool:
     return high > low and ordered[low] == value
 
 
-@lean_kernel
+@kernel
 def intersect(cone: Cone, one: int, other: int) -> int:
     """List in `common` the facets that two generators share, and return how many."""
     fewer, more = facets_of(cone, one), facets_of(cone, other)

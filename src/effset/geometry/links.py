@@ -5,12 +5,12 @@ its ends are alive, so a simple generator whose links are all alive has no other
 """
 
 from effset.geometry.incidence import LENGTH, Cone, facets_of, is_alive
-from effset.jit import lean_kernel
+from effset.jit import kernel
 
 MIX = 0x2545F4914F6CDD1D
 
 
-@lean_kernel
+@kernel
 def recall_neighbours(cone: Cone, generator: int) -> int:
     """List all neighbours in `near` and return how many, or return −1 if the links do not tell."""
     links = cone.links[generator]
@@ -23,7 +23,7 @@ def recall_neighbours(cone: Cone, generator: int) -> int:
     return len(links)
 
 
-@lean_kernel
+@kernel
 def relink(cone: Cone, generator: int, old: int, new: int) -> None:
     """Replace one link of a generator, if it has it."""
     links = cone.links[generator]
@@ -33,7 +33,7 @@ def relink(cone: Cone, generator: int, old: int, new: int) -> None:
             return
 
 
-@lean_kernel
+@kernel
 def link_facet(cone: Cone, first: int) -> None:
     """Link the simple generators from `first` on, which a cut has just made, where they differ in one facet."""
     ends, degree, size = cone.ends, cone.links.shape[1], 8
@@ -57,7 +57,7 @@ def link_facet(cone: Cone, first: int) -> None:
                 _link(cone, generator, k, ends[place, 0] // degree, ends[place, 0] % degree)
 
 
-@lean_kernel
+@kernel
 def _link(cone: Cone, one: int, its_own: int, other: int, their_own: int) -> None:
     """Link two new generators whose facets agree but for one each. A hash alone would not prove that."""
     its, theirs, differences = facets_of(cone, one), facets_of(cone, other), 0
@@ -67,7 +67,7 @@ def _link(cone: Cone, one: int, its_own: int, other: int, their_own: int) -> Non
         cone.links[one, 1 + its_own], cone.links[other, 1 + their_own] = other, one
 
 
-@lean_kernel
+@kernel
 def _scramble(facet: int) -> int:
     mixed = (facet + 1) * MIX
     return (mixed ^ (mixed >> 29)) * MIX

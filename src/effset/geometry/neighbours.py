@@ -11,13 +11,13 @@ witness in the third, and the edge would be lost with all that lies behind it. H
 import numpy as np
 
 from effset.geometry.incidence import BLOCK_BITS, LENGTH, START, Cone, facets_of, holds, intersect, size_of
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.lanes import LANES, bits, load, store, trailing_zeros
 
 MOST_COUNTED = 31  # shared facets, by counters of five binary digits
 
 
-@lean_kernel
+@kernel
 def find_candidates(cone: Cone, generator: int) -> int:
     """List in `near` the generators that share enough facets with this one, and its witnesses. Return how many."""
     facets, count, witnesses, number = facets_of(cone, generator), 0, 0, 0
@@ -38,7 +38,7 @@ def find_candidates(cone: Cone, generator: int) -> int:
     return count
 
 
-@lean_kernel
+@kernel
 def _count_shared(cone: Cone, degree: int, number: int) -> int:
     """Mark in `tally` the generators of one block that share enough facets, and more. Return the next block to look at.
 
@@ -68,7 +68,7 @@ def _count_shared(cone: Cone, degree: int, number: int) -> int:
     return following
 
 
-@lean_kernel
+@kernel
 def choose_witnesses(cone: Cone, doomed: int) -> None:
     """Once the candidates have their sides, keep the witnesses with a higher one. A direction's has no scale."""
     least, count = cone.side[doomed] if size_of(cone, doomed) > 0 else -np.inf, 0
@@ -78,7 +78,7 @@ def choose_witnesses(cone: Cone, doomed: int) -> None:
     cone.witness_count, cone.visit = count, cone.visit + 1
 
 
-@lean_kernel
+@kernel
 def is_neighbour(cone: Cone, doomed: int, candidate: int) -> bool:
     """A candidate that passes becomes a witness, and one that fails is none any more. So of copies, one passes."""
     witnesses, signatures, shared = cone.witnesses, cone.signatures, 0

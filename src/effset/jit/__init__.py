@@ -5,9 +5,9 @@ from contextlib import suppress
 
 from effset._loading import load
 from effset.jit import cache
-from effset.jit.kernels import inlined, lean_kernel
+from effset.jit.kernels import inlined, kernel
 
-__all__ = ["inlined", "lean_kernel", "prepare"]
+__all__ = ["inlined", "kernel", "prepare"]
 
 # Between them, these modules import all kernels of their folders. Their functions `warm_up` call those that most
 # searches need, and `warm_up_rest` all others that Python calls.

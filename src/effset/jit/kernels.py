@@ -14,7 +14,7 @@ from effset.jit.subroutines import link
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def lean_kernel(function: Function) -> Function:
+def kernel(function: Function) -> Function:
     """Compile a function that makes no array and raises nothing, for Python and other kernels to call.
 
     Most are only called by other kernels, so nothing is set up for Python before its first call.

@@ -10,7 +10,7 @@ from effset.lp.isolated import IsolatedHighs
 from effset.lp.program import INFEASIBLE, OPTIMAL, UNBOUNDED, Program
 from effset.model.arrays import Array, Mask
 from effset.model.clock import Clock
-from effset.model.status import Status, Stop
+from effset.model.status import Status, Stop, Trouble
 from effset.model.tolerances import CANCELLED, CLEAR, FEASIBLE, TYPED
 
 # A warm start, and then cold ones with other scalings and tolerances: primal and dual tolerance, presolve, and scaling.
@@ -78,8 +78,7 @@ class Highs:
                 outcome = self._read_ray(lp, lp.cost / size, trust=not attempt and status == Model.kUnbounded)
                 if outcome is not None:
                     return outcome
-        raise Stop(
-            Status.NUMERICAL_ERROR,
+        raise Trouble(
             f"an LP failed from every start and in every scaling (HiGHS: {self.highs.modelStatusToString(status)})",
         )
 
@@ -167,4 +166,4 @@ class Highs:
 
 def _require(status: Any) -> None:
     if status == highspy.HighsStatus.kError:
-        raise Stop(Status.NUMERICAL_ERROR, "HiGHS refused the data of an LP")
+        raise Trouble("HiGHS refused the data of an LP")

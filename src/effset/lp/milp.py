@@ -11,7 +11,7 @@ from effset.lp.gate import INFEASIBLE, LP, OPTIMAL
 from effset.lp.scip import Scip
 from effset.model.arrays import Array, Mask
 from effset.model.clock import Clock
-from effset.model.status import Status, Stop
+from effset.model.status import Trouble
 from effset.model.tolerances import CANCELLED, CLEAR, FEASIBLE, ROUNDING, TIGHT
 from effset.reduce.lattice import in_steps
 
@@ -137,7 +137,7 @@ class MILP:
             if self._tolerance == FEASIBLE:
                 left_out = [*left_out, self._culprits(points[0], cost if whole else None, lower, upper)]
             self._tolerance = FEASIBLE
-        raise Stop(Status.NUMERICAL_ERROR, "the MILP solver keeps returning plans that do not survive rounding")
+        raise Trouble("the MILP solver keeps returning plans that do not survive rounding")
 
     def _plans(self, points: list[Array], cost: Array, lower: Array, upper: Array) -> list[Array]:
         """Return the rounded points that are feasible. Only the best is worth an LP for its continuous variables."""

@@ -5,12 +5,12 @@ No sweep asks which variables are basic: those have price 0, and the others lie 
 
 from typing import Any
 
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.lanes import LANES, at_least, bits, counting, highest, load, where
 from effset.lp.solution import BasicSolution
 
 
-@lean_kernel
+@kernel
 def choose_entering(b: BasicSolution, flat: float) -> int:
     """Return the variable with the steepest improving edge, or −1."""
     best, chosen = counting(0.0, 0.0), counting(-1.0, 0.0)
@@ -23,7 +23,7 @@ def choose_entering(b: BasicSolution, flat: float) -> int:
     return winner(best, chosen)
 
 
-@lean_kernel
+@kernel
 def choose_leaving(b: BasicSolution, room: float) -> int:
     """Return the variable that misses a bound most steeply, or −1."""
     best, chosen = counting(0.0, 0.0), counting(-1.0, 0.0)
@@ -35,7 +35,7 @@ def choose_leaving(b: BasicSolution, room: float) -> int:
     return winner(best, chosen)
 
 
-@lean_kernel
+@kernel
 def winner(best: Any, chosen: Any) -> int:
     """Of the choices of all lanes, return the one with the best score."""
     return int(highest(where(best == highest(best), chosen, -1.0)))

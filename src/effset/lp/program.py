@@ -4,7 +4,7 @@ from typing import Self
 
 import numpy as np
 
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.bundle import Bundle
 from effset.jit.lanes import padded
 from effset.jit.pointers import call
@@ -47,25 +47,25 @@ class Program(Bundle):
         return cls(*vectors, cost=np.zeros(padded(n))[:n], losses=np.zeros(2 * len(lower)))  # type: ignore[misc]
 
 
-@lean_kernel
+@kernel
 def solve(lp: Program) -> int:
     """`LP.solve` for kernels. TROUBLE means that it has raised an exception, which `Stepper` passes on."""
     outcome = solve_compiled(lp)
     return call(lp.fallback, 0) if outcome == TROUBLE else outcome
 
 
-@lean_kernel
+@kernel
 def solve_compiled(lp: Program) -> int:
     return call(lp.simplex, lp.basis) if lp.simplex else TROUBLE
 
 
-@lean_kernel
+@kernel
 def effort(one: Program, other: Program, steps: int) -> int:
     """Return the work of some steps on two LPs, in units that take about equally long."""
     return steps + (one.pivots + other.pivots) // 4
 
 
-@lean_kernel
+@kernel
 def find_losses(lp: Program) -> bool:
     """After an optimal solve, bound what it costs to reach each side with a nonzero `losses`, if the solver can."""
     return lp.penalties != 0 and call(lp.penalties, lp.basis) != 0

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from effset.model.arrays import Array, Mask
 from effset.model.clock import Clock
-from effset.model.status import Status, Stop
+from effset.model.status import Status, Stop, Trouble
 from effset.model.tolerances import FEASIBLE
 
 # Most MILPs of a search are easy, and bare branching ends them before presolve and cuts would have paid. It gets a
@@ -54,7 +54,7 @@ class Instance:
         try:
             model.optimizeNogil()
         except Exception as error:  # PySCIPOpt raises nothing more specific
-            raise Stop(Status.NUMERICAL_ERROR, f"SCIP failed ({error})") from None
+            raise Trouble(f"SCIP failed ({error})") from None
         clock.counts["nodes"] += model.getNTotalNodes()
         if self._watch.error is not None:
             raise self._watch.error
@@ -92,7 +92,7 @@ class Scip:
                 self._nodes = int(np.clip(factor * self._nodes, FEWEST_NODES, self._most))
             if status in ("optimal", "infeasible"):
                 return found, model.scip.getDualbound() if status == "optimal" else -np.inf
-        raise Stop(Status.NUMERICAL_ERROR, f"SCIP ended an MILP as {status}")
+        raise Trouble(f"SCIP ended an MILP as {status}")
 
 
 class _Model(Instance):

@@ -1,6 +1,6 @@
 """The basic solution that both compiled solvers move, and what they do with it alike."""
 
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.bundle import Bundle
 from effset.lp.program import Program
 from effset.lp.vectors import clear, copy, largest
@@ -27,13 +27,13 @@ class BasicSolution(Bundle):
     jitter: Array  # random numbers between 1 and 2
 
 
-@lean_kernel
+@kernel
 def take_bounds(b: BasicSolution) -> None:
     copy(b.low, b.lp.lower, len(b.lp.lower))
     copy(b.high, b.lp.upper, len(b.lp.upper))
 
 
-@lean_kernel
+@kernel
 def take_cost(b: BasicSolution) -> bool:
     """If the prices belong to another cost than the LP's, clear them and say so."""
     n, cost, changes = b.n, b.lp.cost, 0
@@ -47,25 +47,25 @@ def take_cost(b: BasicSolution) -> bool:
     return True
 
 
-@lean_kernel
+@kernel
 def publish(b: BasicSolution) -> None:
     copy(b.lp.values, b.level, len(b.lp.values))
     copy(b.lp.reduced, b.price, len(b.lp.reduced))
 
 
-@lean_kernel
+@kernel
 def least_price(b: BasicSolution) -> float:
     """Return the price below which the LP's owner sees a tie."""
     return b.lp.flat * largest(b.lp.cost) + 1e-300
 
 
-@lean_kernel
+@kernel
 def flat_price(b: BasicSolution, least: float) -> float:
     """Return the price that counts as zero: the least one, and the noise from the prices of the rows."""
     return least + PRICE_NOISE * largest(b.price[b.n :])
 
 
-@lean_kernel
+@kernel
 def is_steep(b: BasicSolution) -> bool:
     """Say whether a price is so large that its rounding could hide another."""
     return largest(b.price) > b.lp.steep * largest(b.lp.cost)

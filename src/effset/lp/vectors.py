@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.bundle import Bundle
 from effset.jit.lanes import (
     LANES,
@@ -58,7 +58,7 @@ class Terms(Bundle):
     factors: Array
 
 
-@lean_kernel
+@kernel
 def add_rows(matrix: Rows, terms: Terms, count: int, target: Array, width: int) -> None:
     """Add the first `count` terms to `target`, which must have room for whole lanes."""
     data, rows, factors = matrix.data, terms.rows, terms.factors
@@ -88,7 +88,7 @@ def add_rows(matrix: Rows, terms: Terms, count: int, target: Array, width: int) 
         j += LANES
 
 
-@lean_kernel
+@kernel
 def nonzeros(vector: Array, length: int, sign: float, terms: Terms) -> int:
     """Make a term of each nonzero among the first entries of a vector that has room for whole lanes."""
     count = 0
@@ -101,7 +101,7 @@ def nonzeros(vector: Array, length: int, sign: float, terms: Terms) -> int:
     return count
 
 
-@lean_kernel
+@kernel
 def dot(left: Array, right: Array) -> float:
     """Return the inner product over the length of `left`."""
     sums, whole = counting(0.0, 0.0), len(left) & -LANES
@@ -113,7 +113,7 @@ def dot(left: Array, right: Array) -> float:
     return result
 
 
-@lean_kernel
+@kernel
 def largest(vector: Array) -> float:
     sizes, whole = counting(0.0, 0.0), len(vector) & -LANES
     for j in range(0, whole, LANES):
@@ -124,7 +124,7 @@ def largest(vector: Array) -> float:
     return size
 
 
-@lean_kernel
+@kernel
 def add_multiple(target: Array, factor: float, source: Array) -> None:
     """Add over the length of `source`."""
     whole = len(source) & -LANES
@@ -134,7 +134,7 @@ def add_multiple(target: Array, factor: float, source: Array) -> None:
         target[j] += factor * source[j]
 
 
-@lean_kernel
+@kernel
 def copy(target: Array, source: Array, length: int) -> None:
     for j in range(0, length - LANES + 1, LANES):
         store(target, j, load(source, j))
@@ -142,7 +142,7 @@ def copy(target: Array, source: Array, length: int) -> None:
         target[j] = source[j]
 
 
-@lean_kernel
+@kernel
 def clear(vector: Array) -> None:
     for j in range(len(vector)):
         vector[j] = 0.0

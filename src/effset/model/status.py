@@ -63,12 +63,18 @@ class Stop(Exception):
         return error if isinstance(error, Stop) else Stop(Status.MEMORY_LIMIT)
 
 
+class Trouble(Stop):
+    """Numerical trouble. It ends only the engine or the step that had it, if another can take over."""
+
+    def __init__(self, reason: str = "") -> None:
+        super().__init__(Status.NUMERICAL_ERROR, reason)
+        self.args = (reason,)
+
+
 @contextmanager
 def dispensable(step: str) -> Iterator[None]:
-    """Go on after numerical trouble in a step that the proof can do without. Any other `Stop` passes."""
+    """Go on after numerical trouble in a step that the proof can do without."""
     try:
         yield
-    except Stop as stop:
-        if stop.status != Status.NUMERICAL_ERROR:
-            raise
-        logging.getLogger("effset.methods").info("going on without %s: %s", step, stop.reason)
+    except Trouble as trouble:
+        logging.getLogger("effset.methods").info("going on without %s: %s", step, trouble.reason)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.bundle import Bundle
 from effset.model.arrays import Array
 
@@ -42,7 +42,7 @@ class Links(Bundle):
         return cls(n, after, before, owner, value, size, length, queue, waiting)
 
 
-@lean_kernel
+@kernel
 def entries(links: Links, k: int) -> Iterator[tuple[int, int]]:
     """Yield each entry of a row with its column, or of a column with its row."""
     along, across = (COLUMN, ROW) if k < links.n else (ROW, COLUMN)
@@ -52,7 +52,7 @@ def entries(links: Links, k: int) -> Iterator[tuple[int, int]]:
         e = links.after[e, along]
 
 
-@lean_kernel
+@kernel
 def load(links: Links, starts: Places, columns: Places, values: Array) -> None:
     """Fill the lists from compressed rows, and queue everything."""
     for k in range(len(links.length)):
@@ -64,7 +64,7 @@ def load(links: Links, starts: Places, columns: Places, values: Array) -> None:
             insert(links, links.n + i, columns[e], values[e], abs(values[e]))
 
 
-@lean_kernel
+@kernel
 def unload(links: Links, starts: Places, columns: Places, values: Array) -> None:
     """Write what is left as compressed rows, with sorted columns."""
     free, rows, kept = links.queue, 0, 0
@@ -80,7 +80,7 @@ def unload(links: Links, starts: Places, columns: Places, values: Array) -> None
         kept += links.length[j] >= 0
 
 
-@lean_kernel
+@kernel
 def insert(links: Links, i: int, j: int, value: float, size: float) -> None:
     e = links.used
     links.used += 1
@@ -93,7 +93,7 @@ def insert(links: Links, i: int, j: int, value: float, size: float) -> None:
         links.length[k] += 1
 
 
-@lean_kernel
+@kernel
 def unlink(links: Links, e: int) -> None:
     """Remove an entry. It keeps its own links, so that a loop can go on from it."""
     for way in range(2):
@@ -103,7 +103,7 @@ def unlink(links: Links, e: int) -> None:
         wake(links, links.owner[e, way])
 
 
-@lean_kernel
+@kernel
 def remove(links: Links, k: int) -> None:
     """Remove a row or a column."""
     for e, _ in entries(links, k):
@@ -111,14 +111,14 @@ def remove(links: Links, k: int) -> None:
     links.length[k] = -1
 
 
-@lean_kernel
+@kernel
 def wake(links: Links, k: int) -> None:
     if not links.waiting[k]:
         links.waiting[k], links.queue[links.queued % len(links.queue)] = 1, k
         links.queued += 1
 
 
-@lean_kernel
+@kernel
 def serve(links: Links) -> int:
     """Return the row or column that has waited longest, or −1."""
     if links.served == links.queued:

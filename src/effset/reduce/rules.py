@@ -5,7 +5,7 @@ All but dual fixing keep the whole feasible region, so that they hold for any cr
 
 import numpy as np
 
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.bundle import Bundle
 from effset.model.arrays import NO_LIMIT, Array
 from effset.model.tolerances import CANCELLED, DROP
@@ -40,7 +40,7 @@ class Draft(Bundle):
     is_contradictory: bool = False
 
 
-@lean_kernel
+@kernel
 def apply_rules(draft: Draft, budget: int) -> None:
     """Visit what has changed until nothing does, or until about `budget` entries have been read."""
     links = draft.links
@@ -58,7 +58,7 @@ def apply_rules(draft: Draft, budget: int) -> None:
             _visit_row(draft, k)
 
 
-@lean_kernel
+@kernel
 def _visit_column(draft: Draft, j: int) -> None:
     links, is_fixed = draft.links, draft.lower[j] == draft.upper[j]
     if draft.fixed + draft.dominated + draft.substituted == links.n - 1:
@@ -73,7 +73,7 @@ def _visit_column(draft: Draft, j: int) -> None:
         _wake_rows(links, j)
 
 
-@lean_kernel
+@kernel
 def _best_value(draft: Draft, j: int) -> float:
     """Return the bound that the criteria all want x[j] at, if no row stands in its way. Otherwise return infinity."""
     links, rising, falling = draft.links, 0, 0
@@ -88,7 +88,7 @@ def _best_value(draft: Draft, j: int) -> float:
     return draft.upper[j] if rising else draft.lower[j]
 
 
-@lean_kernel
+@kernel
 def _visit_row(draft: Draft, i: int) -> None:
     links, lower, upper = draft.links, draft.lower[i], draft.upper[i]
     if links.length[i] == 1:
@@ -121,7 +121,7 @@ def _visit_row(draft: Draft, i: int) -> None:
             _substitute(draft, i, pivot)
 
 
-@lean_kernel
+@kernel
 def _least(draft: Draft, i: int, sign: int, without: int) -> tuple[float, float]:
     """Return the least that the variables' bounds allow `sign` times a row to be, and its largest term there."""
     links, least, terms = draft.links, 0.0, 0.0
@@ -136,7 +136,7 @@ def _least(draft: Draft, i: int, sign: int, without: int) -> tuple[float, float]
     return least, terms
 
 
-@lean_kernel
+@kernel
 def _force(draft: Draft, i: int, sign: int) -> None:
     """Fix the variables of a row that can be met only at their bounds."""
     links = draft.links
@@ -145,7 +145,7 @@ def _force(draft: Draft, i: int, sign: int) -> None:
     remove(links, i)
 
 
-@lean_kernel
+@kernel
 def _drop_idle_bounds(draft: Draft, i: int, sign: int, room: float) -> None:
     """Remove the bounds that stand for "no limit", where a row with this much room keeps far from them."""
     links = draft.links
@@ -156,7 +156,7 @@ def _drop_idle_bounds(draft: Draft, i: int, sign: int, room: float) -> None:
             far[j] = entry * np.inf
 
 
-@lean_kernel
+@kernel
 def _tighten(draft: Draft, k: int, i: int, ratio: float) -> None:
     """Remove row i, which is `ratio` times z[k], and give its bounds to z[k]."""
     low, high = draft.lower[i] / ratio, draft.upper[i] / ratio
@@ -174,14 +174,14 @@ def _tighten(draft: Draft, k: int, i: int, ratio: float) -> None:
         _wake_rows(draft.links, k)
 
 
-@lean_kernel
+@kernel
 def _wake_rows(links: Links, j: int) -> None:
     for _, i in entries(links, j):
         wake(links, i)
     links.work += links.length[j]
 
 
-@lean_kernel
+@kernel
 def _pivot(draft: Draft, i: int) -> int:
     """Return the entry for whose variable an equation is best solved, or −1.
 
@@ -211,7 +211,7 @@ def _pivot(draft: Draft, i: int) -> int:
     return best
 
 
-@lean_kernel
+@kernel
 def _is_implied(draft: Draft, j: int, sign: int) -> bool:
     """Say whether one of its rows keeps `sign` · x[j] within its upper bound."""
     links, bound = draft.links, draft.upper[j] if sign > 0 else -draft.lower[j]
@@ -227,7 +227,7 @@ def _is_implied(draft: Draft, j: int, sign: int) -> bool:
     return False
 
 
-@lean_kernel
+@kernel
 def _substitute(draft: Draft, i: int, pivot: int) -> None:
     """Solve an equation for one variable, and put that in the other rows and in the criteria."""
     links, steps, s = draft.links, draft.steps, draft.substituted
@@ -247,7 +247,7 @@ def _substitute(draft: Draft, i: int, pivot: int) -> None:
     remove(links, j)
 
 
-@lean_kernel
+@kernel
 def _add_column(draft: Draft, j: int, k: int, factor: float) -> None:
     """Add `factor` times column j to column k."""
     links, marks = draft.links, draft.marks
@@ -271,7 +271,7 @@ def _add_column(draft: Draft, j: int, k: int, factor: float) -> None:
     wake(links, k)
 
 
-@lean_kernel
+@kernel
 def _move_constant(draft: Draft, j: int, constant: float) -> None:
     """Take the constant part of a variable over to the bounds of its rows."""
     draft.constants[j] = constant
@@ -279,7 +279,7 @@ def _move_constant(draft: Draft, j: int, constant: float) -> None:
         _shift(draft, i, -draft.links.value[e] * constant)
 
 
-@lean_kernel
+@kernel
 def _shift(draft: Draft, i: int, amount: float) -> None:
     size = draft.sizes[i] = max(draft.sizes[i], abs(amount))
     lower, upper = draft.lower[i] + amount, draft.upper[i] + amount
@@ -287,7 +287,7 @@ def _shift(draft: Draft, i: int, amount: float) -> None:
     draft.upper[i] = 0.0 if amount and abs(upper) <= DROP * size else upper
 
 
-@lean_kernel
+@kernel
 def _merge_parallel_rows(draft: Draft) -> bool:
     """Keep one of the rows that are multiples of each other. Say whether any went."""
     links, before = draft.links, draft.parallel
@@ -310,7 +310,7 @@ def _merge_parallel_rows(draft: Draft) -> bool:
     return draft.parallel > before
 
 
-@lean_kernel
+@kernel
 def _digest(links: Links, i: int) -> int:
     """Return a number that multiples of a row share, whatever the order of their entries."""
     pattern, mixed, total = 0, 0.0, 0.0
@@ -321,7 +321,7 @@ def _digest(links: Links, i: int) -> int:
     return pattern + int(abs(mixed) / total + np.pi)
 
 
-@lean_kernel
+@kernel
 def _ratio(draft: Draft, i: int, other: int) -> float:
     """Return the factor by which row i is a multiple of another, or 0."""
     links, marks, ratio, is_multiple = draft.links, draft.marks, 0.0, True

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.bundle import Bundle
 from effset.model.arrays import NO_LIMIT, Array
 from effset.model.tolerances import CANCELLED
@@ -58,7 +58,7 @@ def scale(rows: Rows, criteria: Array, lower: Array, upper: Array, origin: Array
     return values[:entries], units
 
 
-@lean_kernel
+@kernel
 def _scale(fit: _Fit, lower: Array, upper: Array, origin: Array) -> None:
     _join_blocks(fit)
     _fit_entries(fit)
@@ -87,7 +87,7 @@ def _scale(fit: _Fit, lower: Array, upper: Array, origin: Array) -> None:
             fit.values[e] /= unit
 
 
-@lean_kernel
+@kernel
 def _fit_entries(fit: _Fit) -> None:
     """Fit the logarithm of each entry by its row's unit less its column's, with alternating means."""
     for j in range(fit.n):
@@ -113,7 +113,7 @@ def _fit_entries(fit: _Fit) -> None:
             return
 
 
-@lean_kernel
+@kernel
 def _discard_noise(fit: _Fit) -> bool:
     found = False
     for i in range(len(fit.starts) - 1):
@@ -123,7 +123,7 @@ def _discard_noise(fit: _Fit) -> bool:
     return found
 
 
-@lean_kernel
+@kernel
 def _join_blocks(fit: _Fit) -> None:
     """Label each column and row with the first member of its connected block."""
     blocks = fit.blocks
@@ -140,7 +140,7 @@ def _join_blocks(fit: _Fit) -> None:
         blocks[k] = blocks[blocks[k]]
 
 
-@lean_kernel
+@kernel
 def _measure_bounds(fit: _Fit, lower: Array, upper: Array, limit: float) -> bool:
     """Find the least and the mean logarithm of each block's bounds up to `limit`. Say whether there are any."""
     found = False

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.bundle import Bundle
 from effset.model.arrays import Array, Indices
 from effset.model.tolerances import CANCELLED, DROP
@@ -28,7 +28,7 @@ class Substitutions(Bundle):
         return Substitutions(self.targets[:steps], self.starts[: steps + 1], self.sources[:terms], self.factors[:terms])
 
 
-@lean_kernel
+@kernel
 def expand(steps: Substitutions, points: Array, absolute: bool) -> None:
     """Work out the removed variables of each point, or if `absolute`, the sizes of their terms."""
     for k in range(len(points)):
@@ -42,7 +42,7 @@ def expand(steps: Substitutions, points: Array, absolute: bool) -> None:
             points[k, steps.targets[s]] = size if absolute else 0.0 if abs(total) <= DROP * size else total
 
 
-@lean_kernel
+@kernel
 def eliminate(steps: Substitutions, first: int, last: int, slopes: Array, sizes: Array) -> None:
     """Rewrite linear functions without the targets of these steps. `sizes` holds the largest term of each slope.
 

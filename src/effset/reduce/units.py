@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.model.arrays import Array
 from effset.model.problem import Problem
 from effset.model.tolerances import CANCELLED, DROP, RECHECK
@@ -166,7 +166,7 @@ def reduced_slopes(reduced: Reduced, rows: Array) -> Array:
     return rows.take(reduced.kept, axis=-1)
 
 
-@lean_kernel
+@kernel
 def _snap(points: Array, lower: Array, upper: Array, sizes: Array) -> None:
     for k in range(len(points)):
         for j in range(len(sizes)):
@@ -176,7 +176,7 @@ def _snap(points: Array, lower: Array, upper: Array, sizes: Array) -> None:
                 points[k, j] = upper[j]
 
 
-@lean_kernel
+@kernel
 def _measure(starts: Places, columns: Places, values: Array, x: Array, sizes: Array, found: Array) -> None:
     for j in range(len(x)):
         found[0, j], found[1, j], found[2, j] = x[j], abs(x[j]), sizes[j]

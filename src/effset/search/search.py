@@ -12,7 +12,7 @@ from effset.efficiency.region import Efficient, Region
 from effset.goals.goal import Goal, Shape
 from effset.goals.relaxation import Optimum, Relaxation
 from effset.model.arrays import Array, Mask
-from effset.model.status import Status, Stop
+from effset.model.status import Trouble
 from effset.model.tolerances import FLAT, ROUNDING, TYPED
 
 log = logging.getLogger("effset.methods")
@@ -168,7 +168,7 @@ class Search:
         self.relaxation.restrict(self.form.lower, self.form.upper)
         x, bound = self.relaxation.maximize(self.target)
         if x is None and self.goal.conditions is None:
-            raise self.give_up("the region was reported empty")
+            raise Trouble("the region was reported empty")
         self.bound = min(self.bound, max(bound, self.value))
         self.on_change()
         return self.region.first.x if x is None else x
@@ -188,9 +188,6 @@ class Search:
         """Drop the LPs of a search that has ended. One call may hold thousands of searches."""
         vars(self).pop("relaxation", None)
         self._tools.clear()
-
-    def give_up(self, reason: str) -> Stop:
-        return Stop(Status.NUMERICAL_ERROR, reason)
 
 
 def _ignore() -> None:

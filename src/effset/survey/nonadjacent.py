@@ -25,7 +25,7 @@ from effset.goals.goal import Shape
 from effset.lp.gate import INFEASIBLE, LP, OPTIMAL
 from effset.model.arrays import Array
 from effset.model.matrices import side_by_side, stacked
-from effset.model.status import dispensable
+from effset.model.status import Trouble, dispensable
 from effset.model.tolerances import CANCELLED, FEASIBLE, TIGHT
 from effset.search.method import Method
 from effset.search.queue import BestFirst
@@ -91,12 +91,12 @@ class _Program:
         self.boxes.add(search.bound, self.root)
         for bound, box in self.boxes:
             if self.idle > (PATIENCE / 10 if self.least_weight else PATIENCE):
-                raise search.give_up("halving finds no new vertex")
+                raise Trouble("halving finds no new vertex")
             if not self.least_weight:
                 search.tighten(bound)
             self._divide(box)
         if self.least_weight:
-            raise search.give_up("a guessed M proves nothing")
+            raise Trouble("a guessed M proves nothing")
 
     def _divide(self, box: Box) -> None:
         """Fathom a box, or open its parts. If it yields a new vertex, it is opened again for the next (P^k)."""
@@ -108,7 +108,7 @@ class _Program:
         if (box.low > box.high).any() or (outcome := lp.solve()) == INFEASIBLE:
             return
         if outcome != OPTIMAL:
-            raise search.give_up("steep criteria make a box too thin for an LP")
+            raise Trouble("steep criteria make a box too thin for an LP")
         if (bound := lp.objective / ZOOM) <= search.target:
             return
         weights, outcomes, products = lp.x[search.form.n :].reshape(3, -1) / ZOOM
@@ -117,7 +117,7 @@ class _Program:
         if (x := self._solution(lp, weights, level)) is not None:
             if not self._add_vertex(x, weights):  # by Lemma 4.4, a weight is zero or as good as that
                 if self.least_weight:
-                    raise search.give_up("even with a guessed M, a solution gives no new vertex")
+                    raise Trouble("even with a guessed M, a solution gives no new vertex")
                 counts["guessed_m"], self.least_weight, self.idle = GUESSED_M, 1 / GUESSED_M, 0
             self.boxes.add(bound, box)
         elif (smaller := self._shrink(lp, box)).size < SHRUNK * box.size:

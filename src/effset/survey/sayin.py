@@ -16,7 +16,7 @@ import numpy as np
 from effset.efficiency.region import Efficient
 from effset.goals.goal import Shape
 from effset.model.arrays import Indices, Mask
-from effset.model.status import Status, Stop
+from effset.model.status import Status, Stop, Trouble
 from effset.search.search import Search
 
 
@@ -61,7 +61,7 @@ def _solve(search: Search, face: Mask, sides: Indices) -> list[_Node]:
         if is_ray:
             raise Stop(Status.UNBOUNDED)
         if not search.goal.is_exact and bound > search.target:
-            raise search.give_up("the tangents of the objective do not close in on it")
+            raise Trouble("the tangents of the objective do not close in on it")
         return []
     tight = search.form.tight(x)[sides]
     children = int(np.count_nonzero(~tight))

@@ -9,7 +9,7 @@ from enumeration import knapsack, options
 
 import effset
 from effset.lp.scip import Scip, _Watch
-from effset.model.status import Status, Stop
+from effset.model.status import Trouble
 
 
 @pytest.fixture(params=["boxes", "segments"], scope="module")
@@ -36,7 +36,7 @@ def at_call(patch, number, event):
 
 
 def fail(_):
-    raise Stop(Status.NUMERICAL_ERROR, "the test's fault")
+    raise Trouble("the test's fault")
 
 
 def expire(solver):

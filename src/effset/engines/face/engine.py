@@ -12,7 +12,7 @@ from effset.engines.heuristic import keep_up
 from effset.lp.gate import TROUBLE, UNBOUNDED
 from effset.lp.steps import EXHAUSTED, RUNNING, Stepper
 from effset.model.arrays import Mask
-from effset.model.status import Status, Stop
+from effset.model.status import Status, Stop, Trouble
 from effset.model.tolerances import FLAT
 from effset.search.method import State
 from effset.search.search import Search
@@ -63,7 +63,7 @@ class FaceEngine:
             self.tree.target = search.target
             event = self._stepper.run(seconds, lps, self.tree)
             if event == TROUBLE:
-                raise search.give_up("the LP for an improving direction failed")
+                raise Trouble("the LP for an improving direction failed")
             if event == FOUND:
                 event = self._take_solution()
             if event == EXHAUSTED:
@@ -104,11 +104,11 @@ class FaceEngine:
         weights = support.found_weights()
         x, unbounded = relaxation.lp.x[: search.form.n], tree.outcome == UNBOUNDED
         if not search.goal.admits(x):
-            raise search.give_up("an LP's solution misses the conditions that it was given")
+            raise Trouble("an LP's solution misses the conditions that it was given")
         search.accept(Efficient(x, weights))
         if search.goal.is_exact:
             if unbounded and not search.ray_ties(weights):
-                raise search.give_up("only the last digits of the data tell whether a ray of plans is efficient")
+                raise Trouble("only the last digits of the data tell whether a ray of plans is efficient")
             if unbounded:
                 raise Stop(Status.UNBOUNDED)
             tree.target = search.target
@@ -123,7 +123,7 @@ class FaceEngine:
             search.accept(Efficient(best, weights))
         self._stalls = self._stalls + 1 if len(search.goal.cuts) == tangents else 0
         if best is None or bound > search.target or self._stalls > STALLS:
-            raise search.give_up("the tangents of the objective do not close in on it")
+            raise Trouble("the tangents of the objective do not close in on it")
         tree.outcome = UNSOLVED
         return RUNNING
 

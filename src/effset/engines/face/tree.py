@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from effset.efficiency.support import FAINT
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.bundle import Bundle
 from effset.lp.program import INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED, Program, effort, find_losses, solve
 from effset.lp.steps import EXHAUSTED, OWN_EVENTS, RUNNING
@@ -44,7 +44,7 @@ class Tree(Bundle):
     iterations: int = 0
 
 
-@lean_kernel
+@kernel
 def explore(relaxation: Program, support: Program, tree: Tree, budget: int) -> int:
     event, steps = RUNNING, 0
     while event == RUNNING and (not steps or effort(relaxation, support, steps) < budget):
@@ -52,7 +52,7 @@ def explore(relaxation: Program, support: Program, tree: Tree, budget: int) -> i
     return event
 
 
-@lean_kernel
+@kernel
 def visit(relaxation: Program, support: Program, tree: Tree) -> int:
     """Take one step at the current node: close it, decide a side, or find that its solution is efficient."""
     if tree.bound <= tree.target or not propagate(tree):
@@ -87,7 +87,7 @@ def visit(relaxation: Program, support: Program, tree: Tree) -> int:
     return FOUND
 
 
-@lean_kernel
+@kernel
 def decide(tree: Tree, side: int, state: int, sibling: float) -> None:
     tree.state[side], tree.trail[tree.depth], tree.sibling[tree.depth] = state, side, sibling
     tree.depth += 1
@@ -95,7 +95,7 @@ def decide(tree: Tree, side: int, state: int, sibling: float) -> None:
         tree.outcome = UNSOLVED
 
 
-@lean_kernel
+@kernel
 def backtrack(tree: Tree) -> int:
     """Close the current node and move to the nearest open branch."""
     tree.outcome = UNSOLVED
@@ -111,7 +111,7 @@ def backtrack(tree: Tree) -> int:
     return EXHAUSTED
 
 
-@lean_kernel
+@kernel
 def propagate(tree: Tree) -> bool:
     """Make tight each side that is the last priced one of a clause. Return False if a clause has none left."""
     state = tree.state
@@ -133,14 +133,14 @@ def propagate(tree: Tree) -> bool:
     return True
 
 
-@lean_kernel
+@kernel
 def restrict(tree: Tree, lower: Array, upper: Array) -> None:
     for k in range(len(tree.places)):
         lower[tree.places[k]] = tree.sides[2 * k + (tree.state[2 * k + 1] == TIGHT)]
         upper[tree.places[k]] = tree.sides[2 * k + (tree.state[2 * k] != TIGHT)]
 
 
-@lean_kernel
+@kernel
 def measure(tree: Tree, values: Array, ray: Array) -> None:
     """Record slacks and losses. For an unbounded relaxation, a side is tight only if the ray stays on it."""
     unbounded = tree.outcome == UNBOUNDED
@@ -152,7 +152,7 @@ def measure(tree: Tree, values: Array, ray: Array) -> None:
         tree.losses[side] = 0.0
 
 
-@lean_kernel
+@kernel
 def penalise(tree: Tree, relaxation: Program) -> None:
     """Record what it costs at least to make each open side tight."""
     for side in range(len(tree.sides)):
@@ -162,7 +162,7 @@ def penalise(tree: Tree, relaxation: Program) -> None:
             tree.losses[side] = relaxation.losses[2 * tree.places[side >> 1] + (side & 1)]
 
 
-@lean_kernel
+@kernel
 def probe(tree: Tree) -> bool:
     """A side that costs too much to reach cannot be priced. Return whether any was found."""
     depth, room = tree.depth, tree.bound - tree.target
@@ -172,7 +172,7 @@ def probe(tree: Tree) -> bool:
     return tree.depth > depth
 
 
-@lean_kernel
+@kernel
 def allow(tree: Tree, lower: Array, upper: Array, evenly: int) -> None:
     """Price the sides for the support LP, so that its direction prefers far sides that are dear to reach."""
     room, total, count = tree.bound - tree.target, 1e-300, 1e-300
@@ -194,7 +194,7 @@ def allow(tree: Tree, lower: Array, upper: Array, evenly: int) -> None:
             lower[tree.slots[side >> 1]] = -allowance
 
 
-@lean_kernel
+@kernel
 def branch(tree: Tree, direction: Array) -> int:
     """Learn the sides that an improving direction moves towards, one of which must be priced, and decide one."""
     size, open_, chosen = 0, 0, -1
@@ -223,7 +223,7 @@ def branch(tree: Tree, direction: Array) -> int:
     return RUNNING
 
 
-@lean_kernel
+@kernel
 def _score(tree: Tree, side: int, direction: Array) -> float:
     """Prefer a side that is dear to reach, and that the direction meets soon: forbidding its price then says most."""
     loss = tree.losses[side] / (tree.bound - tree.target) + LEAST_LOSS

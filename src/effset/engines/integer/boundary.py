@@ -12,7 +12,7 @@ import numpy as np
 from effset.efficiency.integer import IntegerRegion
 from effset.geometry.envelope import Piece, floor, raised
 from effset.model.arrays import Array
-from effset.model.status import Status, Stop
+from effset.model.status import Trouble
 from effset.model.tolerances import FEASIBLE, RESOLUTION, TIGHT
 from effset.search.method import State
 
@@ -71,7 +71,7 @@ class Boundary:
             return
         before, self.pieces = self.pieces, raised(self.pieces, self._chain(x[:-1]))
         if [each[:2] for each in before] == [each[:2] for each in self.pieces] and self.pieces[k].end is piece.end:
-            raise Stop(Status.NUMERICAL_ERROR, "an MILP and an LP disagree on whether a plan is dominated")
+            raise Trouble("an MILP and an LP disagree on whether a plan is dominated")
 
     def parts(self) -> Iterator[Array | Segment | None]:
         """Finish the pieces from left to right.
@@ -116,5 +116,5 @@ class Boundary:
 
     def _vertex(self, weights: Array, like: Array) -> Array:
         if (x := self.region.relaxed(weights @ self.axes, like).x) is None:
-            raise Stop(Status.NUMERICAL_ERROR, "an LP that has a feasible point was reported infeasible")
+            raise Trouble("an LP that has a feasible point was reported infeasible")
         return np.append(self.axes @ x, x)

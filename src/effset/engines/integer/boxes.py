@@ -13,7 +13,7 @@ import numpy as np
 from effset.engines.integer.search import IntegerSearch
 from effset.geometry.boxes import Boxes
 from effset.model.arrays import Array
-from effset.model.status import Status, Stop
+from effset.model.status import Status, Stop, Trouble
 from effset.search.method import State
 from effset.search.search import Search
 
@@ -85,7 +85,7 @@ class BoxEngine:
         corner, known = np.where(others, region.criteria @ x, -np.inf), region.archive
         y = known.best(1.0 * others, known.reaching(corner) & known.certified)
         if y is None and (y := region.top(corner, lead=others)) is None:
-            raise search.give_up("an MILP that has a feasible plan was reported infeasible")
+            raise Trouble("an MILP that has a feasible plan was reported infeasible")
         search.accept(region.point(y))
         if search.goal.value(y) > search.target:  # it fails a condition, so those plans may still be the best
             return False
@@ -94,5 +94,5 @@ class BoxEngine:
 
     def _cut(self, apex: Array, corner: Array) -> None:
         if not (corner < apex).all():
-            raise self.search.give_up("an MILP returned a plan from outside its box")
+            raise Trouble("an MILP returned a plan from outside its box")
         self.boxes.cut(apex)

@@ -12,6 +12,7 @@ from effset.goals.goal import Goal, LinearGoal
 from effset.lp.milp import MILP, Best
 from effset.model.arrays import Array, Mask
 from effset.model.errors import UnsupportedError
+from effset.model.status import Trouble
 from effset.model.tolerances import CANCELLED, DEFAULT_GAP, FEASIBLE, RESOLUTION
 from effset.reduce.lattice import in_steps
 from effset.search.search import Search
@@ -39,7 +40,7 @@ class IntegerSearch(Search):
     def settle(self, x: Array) -> None:
         """Take an efficient plan that the goal's MILP found, on which the proof for a part of the search rests."""
         if not self.admits(x):
-            raise self.give_up("an MILP returned a plan that misses a condition")
+            raise Trouble("an MILP returned a plan that misses a condition")
         self.accept(self.region.point(x))
 
     @cached_property

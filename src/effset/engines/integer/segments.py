@@ -15,7 +15,7 @@ from effset.engines.integer.search import IntegerSearch
 from effset.geometry.envelope import Piece
 from effset.lp.milp import MILP
 from effset.model.arrays import Array
-from effset.model.status import Status, Stop
+from effset.model.status import Status, Stop, Trouble
 from effset.model.tolerances import RESOLUTION
 from effset.search.method import State
 from effset.search.search import Search
@@ -117,5 +117,5 @@ class SegmentEngine:
         share = max(min(0.5, search.margin(value) / 2 / loss if loss else 0.5), RESOLUTION / gain)
         x = (end + share * (other - end))[:n]
         if self.region.dominating(x) is not None:
-            raise search.give_up("a plan beside the open end of a segment seems dominated")
+            raise Trouble("a plan beside the open end of a segment seems dominated")
         return x

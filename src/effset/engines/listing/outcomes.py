@@ -12,7 +12,7 @@ from effset.geometry.polyhedron import FLOOR_SHARE, MEMORY_LIMIT, Polyhedron
 from effset.lp.gate import TROUBLE
 from effset.lp.steps import CROWDED, EXHAUSTED, Stepper
 from effset.model.arrays import Array
-from effset.model.status import Status, Stop
+from effset.model.status import Trouble
 from effset.search.method import State
 
 VERY_MANY = 15  # criteria, from which the cuts cost far more than the LPs
@@ -49,7 +49,7 @@ class Listing:
         """Walk for about this long, and yield each new point with its weights. The criteria must be bounded."""
         for _ in self.cuts(seconds):
             if self.walk.normal[-1] == 0:
-                raise Stop(Status.NUMERICAL_ERROR, "a weighted sum of bounded criteria was reported unbounded")
+                raise Trouble("a weighted sum of bounded criteria was reported unbounded")
             yield self.walk.x.copy(), self.walk.weights.copy()
 
     def cuts(self, seconds: float) -> Iterator[None]:
@@ -60,7 +60,7 @@ class Listing:
             event = self._stepper.run(seconds, (self.region.lp,), self.polyhedron.cone, self.walk)
             self.is_finished = event == EXHAUSTED
             if event == TROUBLE:
-                raise Stop(Status.NUMERICAL_ERROR, "the LPs for one weighted sum contradict each other")
+                raise Trouble("the LPs for one weighted sum contradict each other")
             if event == CROWDED:
                 self.polyhedron.enlarge()
             elif event == POINT:

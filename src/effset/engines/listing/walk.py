@@ -7,7 +7,7 @@ from effset.engines.pending import put_back
 from effset.geometry.cutting import FINISHED, FULL, cut, side
 from effset.geometry.incidence import Cone, is_alive
 from effset.geometry.polyhedron import FLOOR_SHARE
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.bundle import Bundle
 from effset.lp.program import OPTIMAL, TROUBLE, UNBOUNDED, Program, effort, solve
 from effset.lp.steps import CROWDED, EXHAUSTED, OWN_EVENTS, RUNNING
@@ -39,7 +39,7 @@ class Walk(Bundle):
     iterations: int = 0
 
 
-@lean_kernel
+@kernel
 def explore(weighted: Program, cone: Cone, walk: Walk, budget: int) -> int:
     event, steps = RUNNING, 0
     while event == RUNNING and (not steps or effort(weighted, weighted, steps) < budget):
@@ -47,7 +47,7 @@ def explore(weighted: Program, cone: Cone, walk: Walk, budget: int) -> int:
     return event
 
 
-@lean_kernel
+@kernel
 def visit(weighted: Program, cone: Cone, walk: Walk) -> int:
     if cone.doomed_count > 0:
         return finish_cut(cone, walk)
@@ -76,7 +76,7 @@ def visit(weighted: Program, cone: Cone, walk: Walk) -> int:
     return finish_cut(cone, walk)
 
 
-@lean_kernel
+@kernel
 def next_vertex(cone: Cone, walk: Walk) -> bool:
     """Of the newest open vertices, put the one nearest to the last weights on top, so that its LPs need few pivots."""
     pending, top, chosen, least, seen = cone.pending, cone.pending_count, -1, np.inf, 0
@@ -97,7 +97,7 @@ def next_vertex(cone: Cone, walk: Walk) -> bool:
     return seen > 0
 
 
-@lean_kernel
+@kernel
 def aim(walk: Walk, vertex: Array, lean: float, cost: Array) -> None:
     """Set `cost` to λC for the vertex's weights, moved inwards by `lean`."""
     for i in range(len(walk.weights)):
@@ -105,7 +105,7 @@ def aim(walk: Walk, vertex: Array, lean: float, cost: Array) -> None:
     weigh(walk.ties, walk.weights, cost)
 
 
-@lean_kernel
+@kernel
 def separates(walk: Walk, vertex: Array, x: Array, is_ray: bool) -> bool:
     """If the cut of a point or ray removes the vertex, make it the cut in progress."""
     p, normal = len(walk.origin), walk.work
@@ -121,7 +121,7 @@ def separates(walk: Walk, vertex: Array, x: Array, is_ray: bool) -> bool:
     return True
 
 
-@lean_kernel
+@kernel
 def finish_cut(cone: Cone, walk: Walk) -> int:
     outcome = cut(cone, walk.normal, walk.cut_floor, walk.vertex)
     if outcome != FINISHED:

@@ -7,7 +7,7 @@ the centre of each crossing face, once its last vertex has turned out to be a ti
 """
 
 from effset.geometry.epigraph import ALIVE, DOOMED, LOOSE, TIED, Epigraph, add_vertex, place_of
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.model.arrays import Array
 from effset.model.tolerances import STEEP
 
@@ -16,7 +16,7 @@ MOST_EDGES = 6  # a vertex has a face for each set of its edges
 MOST_CROSSINGS = 1 << MOST_EDGES
 
 
-@lean_kernel
+@kernel
 def has_zero(vertex: Array, p: int) -> bool:
     zeros = 0
     for i in range(p):
@@ -24,7 +24,7 @@ def has_zero(vertex: Array, p: int) -> bool:
     return zeros > 0
 
 
-@lean_kernel
+@kernel
 def add_crossings(hull: Epigraph, number: int) -> bool:
     """Add a loose vertex amid each least crossing face at this one. Return False if there are too many to try."""
     p, needed, optional, count = hull.links.shape[1], 0, 0, 0
@@ -49,12 +49,12 @@ def add_crossings(hull: Epigraph, number: int) -> bool:
     return True
 
 
-@lean_kernel
+@kernel
 def _is_boundary_tie(hull: Epigraph, number: int) -> bool:
     return hull.marks[number] & TIED != 0 and has_zero(hull.points[number], hull.links.shape[1])
 
 
-@lean_kernel
+@kernel
 def _try_face(hull: Epigraph, number: int, edges: int) -> bool:
     """Collect the face that these edges of a vertex span, and say if that settles all the faces that contain it."""
     p, members, marks = hull.links.shape[1], hull.queue, hull.marks

@@ -15,7 +15,7 @@ from effset.goals.goal import Shape
 from effset.goals.relaxation import Optimum
 from effset.lp.steps import EXHAUSTED
 from effset.model.arrays import Mask
-from effset.model.status import Status, Stop
+from effset.model.status import Status, Stop, Trouble
 from effset.model.tolerances import CLEAR
 from effset.search.method import State
 from effset.search.search import Search
@@ -90,8 +90,8 @@ class SandwichEngine:
             try:
                 if self._sweep(end) and not self._next_sweep():
                     return True
-            except Stop as stop:
-                if stop.status != Status.NUMERICAL_ERROR or self._insists:
+            except Trouble:
+                if self._insists:
                     raise
                 self.space.put_off_vertex()
             if perf_counter() >= end:

@@ -7,7 +7,7 @@ from effset.efficiency.ties import Ties, make_efficient, release, weigh
 from effset.engines.pending import put_back
 from effset.engines.sandwich.crossings import MOST_CROSSINGS, add_crossings, has_zero
 from effset.geometry.epigraph import ALIVE, CLOSED, LOOSE, TIED, Epigraph, cut, has_room, side
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.bundle import Bundle
 from effset.jit.lanes import LANES, counting, load, total
 from effset.lp.program import INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED, Program, effort, solve
@@ -50,7 +50,7 @@ class Walk(Bundle):
     ties: int = 0
 
 
-@lean_kernel
+@kernel
 def explore(weighted: Program, levelled: Program, hull: Epigraph, walk: Walk, budget: int) -> int:
     event, steps = RUNNING, 0
     while event == RUNNING and (not steps or effort(weighted, levelled, steps) < budget):
@@ -58,7 +58,7 @@ def explore(weighted: Program, levelled: Program, hull: Epigraph, walk: Walk, bu
     return event
 
 
-@lean_kernel
+@kernel
 def visit(weighted: Program, levelled: Program, hull: Epigraph, walk: Walk) -> int:
     """Settle an open vertex, cut it off, or search the face that it supports.
 
@@ -100,7 +100,7 @@ def visit(weighted: Program, levelled: Program, hull: Epigraph, walk: Walk) -> i
     return event
 
 
-@lean_kernel
+@kernel
 def next_vertex(hull: Epigraph, walk: Walk) -> int:
     """Of the newest open vertices, put the one nearest to the last weights on top, so that its LPs need few pivots."""
     pending, near, top, chosen, least, seen = hull.pending, hull.queue, hull.pending_count, -1, np.inf, 0
@@ -128,12 +128,12 @@ def next_vertex(hull: Epigraph, walk: Walk) -> int:
     return near[chosen]
 
 
-@lean_kernel
+@kernel
 def is_settled(walk: Walk, vertex: Array) -> bool:
     return vertex[EXCESS] < (vertex[PULL] * walk.level if vertex[PULL] > 0 else 0.0)
 
 
-@lean_kernel
+@kernel
 def is_worth_levelling(walk: Walk, vertex: Array) -> bool:
     """Where a criterion has no weight, dominated points often reach the level at no cost, and τ settles nothing."""
     if walk.row < 0 or walk.skips_level:
@@ -144,7 +144,7 @@ def is_worth_levelling(walk: Walk, vertex: Array) -> bool:
     return not (seems_free and is_partial and walk.visits % RETRY)
 
 
-@lean_kernel
+@kernel
 def find_tags(levelled: Program, walk: Walk, vertex: Array) -> int:
     """Solve for τ. The price of the level is ν, and κ follows, with a margin for the errors in τ and μ."""
     weigh(walk.stages, walk.weights, levelled.cost)
@@ -158,7 +158,7 @@ def find_tags(levelled: Program, walk: Walk, vertex: Array) -> int:
     return outcome
 
 
-@lean_kernel
+@kernel
 def sum_and_size(coefficients: Array, x: Array, length: int) -> tuple[float, float]:
     """Return an inner product and the sum of its terms' sizes."""
     sums = sizes = counting(0.0, 0.0)
@@ -171,7 +171,7 @@ def sum_and_size(coefficients: Array, x: Array, length: int) -> tuple[float, flo
     return value, size
 
 
-@lean_kernel
+@kernel
 def separates(walk: Walk, vertex: Array, x: Array, is_ray: bool) -> bool:
     """Make the cut of a point or a ray, and say if it removes the vertex."""
     for i in range(len(walk.kept)):
@@ -181,7 +181,7 @@ def separates(walk: Walk, vertex: Array, x: Array, is_ray: bool) -> bool:
     return side(walk.normal, walk.sizes, vertex) < 0
 
 
-@lean_kernel
+@kernel
 def take_point(weighted: Program, walk: Walk, vertex: Array) -> int:
     """Make the optimum efficient, if it may be an incumbent or would make a weak cut. Report it if it is better."""
     n = len(walk.x)
@@ -198,12 +198,12 @@ def take_point(weighted: Program, walk: Walk, vertex: Array) -> int:
     return POINT if is_better(walk, walk.x) else RUNNING
 
 
-@lean_kernel
+@kernel
 def is_better(walk: Walk, x: Array) -> bool:
     return not walk.is_linear or dot(walk.slope, x) > walk.target
 
 
-@lean_kernel
+@kernel
 def search_face(weighted: Program, walk: Walk) -> int:
     """Maximise a linear goal over the face of a tie. Leave it to Python as a TIE if it has no clear best point."""
     walk.ties += 1
@@ -219,7 +219,7 @@ def search_face(weighted: Program, walk: Walk) -> int:
     return POINT if outcome == OPTIMAL and not strays and is_surely_optimal(walk.faces, weighted.values) else TIE
 
 
-@lean_kernel
+@kernel
 def close_tie(hull: Epigraph, walk: Walk, number: int) -> int:
     """Close a vertex that no point cuts off. If it has a zero, its face is not efficient, but a part of it may be."""
     hull.marks[number] |= TIED

@@ -17,7 +17,7 @@ from effset.goals.relaxation import Relaxation
 from effset.lp.gate import OPTIMAL, TROUBLE
 from effset.lp.steps import CROWDED, EXHAUSTED, RUNNING, Stepper, run_kernel
 from effset.model.arrays import Array, Indices, Mask
-from effset.model.status import Status, Stop
+from effset.model.status import Trouble
 from effset.model.tolerances import CLEAR
 from effset.search.method import State
 
@@ -74,7 +74,7 @@ class WeightSpace:
                 walk.row = levelled.level
             event = self._stepper.run(seconds, (region.lp, levelled.lp if levelled else region.lp), self.hull, walk)
             if event == TROUBLE:
-                raise Stop(Status.NUMERICAL_ERROR, "the LPs for one weighted sum contradict each other")
+                raise Trouble("the LPs for one weighted sum contradict each other")
             if event == CROWDED:
                 self._enlarge()
             elif event != RUNNING:

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.bundle import Bundle
 from effset.jit.lanes import LANES, aligned_zeros, padded, store
 from effset.lp.program import Program
@@ -72,7 +72,7 @@ class DenseBasis(BasicSolution):
         self.is_basic[: len(values)], self.level[: len(values)], self.wear = is_basic, values, WORN_OUT
 
 
-@lean_kernel
+@kernel
 def _cancel(b: DenseBasis, half: Half, source: Array, image: Array, sign: float, enough: float, share: float) -> float:
     """Correct `source`, and `image` with it, until the watched entries of the image are zero.
 
@@ -103,7 +103,7 @@ def _cancel(b: DenseBasis, half: Half, source: Array, image: Array, sign: float,
     return miss - share * size if size < np.inf else np.inf
 
 
-@lean_kernel
+@kernel
 def complete(b: DenseBasis, z: Array, enough: float, share: float) -> float:
     """Fill in the basic entries of z, starting from those of its x. Return the residual."""
     n, tight, rows, kept = b.n, b.primal.watched, z[b.n :], b.dual.part
@@ -120,20 +120,20 @@ def complete(b: DenseBasis, z: Array, enough: float, share: float) -> float:
     return miss
 
 
-@lean_kernel
+@kernel
 def express(b: DenseBasis, form: Array, enough: float, share: float) -> float:
     """Rewrite a linear form, which has no basic row in it, without the basic x. Return the residual."""
     return _cancel(b, b.dual, form[b.n :], form, -1.0, enough, share)
 
 
-@lean_kernel
+@kernel
 def find_column(b: DenseBasis, entering: int) -> float:
     clear(b.column)
     b.column[entering] = 1.0
     return complete(b, b.column, CANCELLED, CANCELLED)
 
 
-@lean_kernel
+@kernel
 def find_row(b: DenseBasis, leaving: int) -> float:
     clear(b.row)
     if leaving < b.n:
@@ -144,7 +144,7 @@ def find_row(b: DenseBasis, leaving: int) -> float:
     return express(b, b.row, CANCELLED, CANCELLED)
 
 
-@lean_kernel
+@kernel
 def reprice(b: DenseBasis, enough: float) -> float:
     """Compute the reduced costs from A, starting from the rows' current prices. Return the residual beyond rounding."""
     n, price = b.n, b.price

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.lanes import LANES, at_least, counting, highest, load, store, where
 from effset.lp.dense.basis import DenseBasis, find_row
 from effset.lp.solution import least_price
 from effset.model.tolerances import CLEAR, FLAT, TYPED
 
 
-@lean_kernel
+@kernel
 def penalise(b: DenseBasis) -> int:
     """See `find_losses`."""
     losses = b.lp.losses
@@ -20,7 +20,7 @@ def penalise(b: DenseBasis) -> int:
     return 1
 
 
-@lean_kernel
+@kernel
 def _weigh_prices(b: DenseBasis) -> None:
     """Store how far a unit of loss moves each variable, up and down."""
     flat = least_price(b)
@@ -30,7 +30,7 @@ def _weigh_prices(b: DenseBasis) -> None:
         store(b.spare, j, where(level > load(b.low, j), 0.0 - reach, 0.0))
 
 
-@lean_kernel
+@kernel
 def _penalty(b: DenseBasis, variable: int, upward: int) -> float:
     """Return at least what the objective loses when a variable is pushed onto its upper or its lower bound."""
     distance = b.high[variable] - b.level[variable] if upward else b.level[variable] - b.low[variable]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.lanes import LANES, at_least, at_most, counting, load, lowest, store, where
 from effset.lp.dense.basis import DenseBasis
 from effset.lp.pricing import winner
@@ -10,7 +10,7 @@ from effset.lp.vectors import largest
 from effset.model.tolerances import DROP, FLAT, ROUNDING
 
 
-@lean_kernel
+@kernel
 def blocking_value(b: DenseBasis, sign: float, room: float, negligible: float) -> tuple[int, float]:
     """Return the variable that first meets a bound along `sign` times the column, and the step; or −1."""
     limit, least = counting(np.inf, 0.0), negligible + DROP * largest(b.column)
@@ -24,7 +24,7 @@ def blocking_value(b: DenseBasis, sign: float, room: float, negligible: float) -
     return _largest_pivot(b, lowest(limit))
 
 
-@lean_kernel
+@kernel
 def blocking_price(b: DenseBasis, sign: float, flat: float) -> tuple[int, float]:
     """Of the variables that can move the row in the direction `sign`, return the cheapest and its cost; or −1."""
     limit, least = counting(np.inf, 0.0), FLAT + DROP * largest(b.row)
@@ -38,7 +38,7 @@ def blocking_price(b: DenseBasis, sign: float, flat: float) -> tuple[int, float]
     return _largest_pivot(b, lowest(limit))
 
 
-@lean_kernel
+@kernel
 def _largest_pivot(b: DenseBasis, limit: float) -> tuple[int, float]:
     """The second pass of Harris's ratio test: of the variables that block within the tolerance, take the fastest."""
     if limit == np.inf:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.lanes import LANES, bits, load, store, where
 from effset.lp.dense.basis import (
     DenseBasis,
@@ -25,7 +25,7 @@ LEAD = 200  # once one simplex has made this many more of the recent pivots, it 
 ROUNDS = 10
 
 
-@lean_kernel
+@kernel
 def solve_dense(b: DenseBasis) -> int:
     """Reoptimise from the current basis after any change of bounds or cost. A TROUBLE that `is_paused` can resume."""
     lp, size, least = b.lp, len(b.lp.lower), least_price(b)
@@ -61,7 +61,7 @@ def solve_dense(b: DenseBasis) -> int:
     return TROUBLE
 
 
-@lean_kernel
+@kernel
 def _confirm(b: DenseBasis, outcome: int, least: float) -> int:
     """Recompute values and prices from the data, and pass on the outcome if they still show it."""
     if not (complete(b, b.level, CANCELLED, 0.0) <= FLAT + ROUNDING * largest(b.level)):
@@ -78,12 +78,12 @@ def _confirm(b: DenseBasis, outcome: int, least: float) -> int:
     return AGAIN if fails else outcome
 
 
-@lean_kernel
+@kernel
 def _room(b: DenseBasis) -> float:
     return FEASIBLE + ROUNDING * largest(b.level)
 
 
-@lean_kernel
+@kernel
 def _seat(b: DenseBasis, flat: float, flipping: bool) -> bool:
     """Put each nonbasic variable on a bound: if `flipping`, on the one that its price prefers. Say if bounds agree."""
     moved = crossed = 0
@@ -102,7 +102,7 @@ def _seat(b: DenseBasis, flat: float, flipping: bool) -> bool:
     return not crossed
 
 
-@lean_kernel
+@kernel
 def _step(b: DenseBasis, entering: int, leaving: int, bound: float, lead: int) -> int:
     """Move along the column until a variable is on `bound`, and pivot. `lead` is 1 in the primal, −1 in the dual."""
     pivot = b.column[leaving]
@@ -120,7 +120,7 @@ def _step(b: DenseBasis, entering: int, leaving: int, bound: float, lead: int) -
     return OPTIMAL
 
 
-@lean_kernel
+@kernel
 def _primal(b: DenseBasis, flat: float, last: int) -> int:
     room, stalled, shaken = _room(b), 0, False
     while b.lp.pivots < last:
@@ -155,7 +155,7 @@ def _primal(b: DenseBasis, flat: float, last: int) -> int:
     return TROUBLE
 
 
-@lean_kernel
+@kernel
 def _widen_bounds(b: DenseBasis) -> None:
     for j in range(0, len(b.level), LANES):
         low, high = load(b.low, j), load(b.high, j)
@@ -164,7 +164,7 @@ def _widen_bounds(b: DenseBasis) -> None:
         store(b.high, j, high + shake)
 
 
-@lean_kernel
+@kernel
 def _dual(b: DenseBasis, flat: float, last: int) -> int:
     """Regain feasibility. Prices of the wrong sign are shifted, and left for the caller to restore."""
     room, stalled = _room(b), 0
@@ -198,7 +198,7 @@ def _dual(b: DenseBasis, flat: float, last: int) -> int:
     return TROUBLE
 
 
-@lean_kernel
+@kernel
 def _judge_row(b: DenseBasis, leaving: int, sign: float, bound: float, room: float) -> int:
     """No variable can take the leaving one's place. The LP is infeasible, unless the miss is drift or rounding."""
     b.has_drifted, size = True, largest(b.row)
@@ -210,7 +210,7 @@ def _judge_row(b: DenseBasis, leaving: int, sign: float, bound: float, room: flo
     return INFEASIBLE if miss > room + error else TROUBLE if miss > room else AGAIN
 
 
-@lean_kernel
+@kernel
 def _shift_prices(b: DenseBasis, least: float, shake: float) -> None:
     """Make each nonbasic variable that costs less than `least` to move cost about `shake`."""
     for j in range(0, len(b.level), LANES):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.lanes import LANES, at_least, load, store
 from effset.lp.dense.basis import DenseBasis, Half, complete, express, find_column, find_row
 from effset.lp.solution import LEAST_NORM
@@ -11,7 +11,7 @@ from effset.model.arrays import Array
 from effset.model.tolerances import FLAT, ROUNDING
 
 
-@lean_kernel
+@kernel
 def exchange(b: DenseBasis, entering: int, leaving: int, primal_norms: bool, dual_norms: bool) -> None:
     """Exchange two variables whose `column` and `row` have been found, and update prices and the chosen norms."""
     n, column, row, cross = b.n, b.column, b.row, b.work
@@ -41,7 +41,7 @@ def exchange(b: DenseBasis, entering: int, leaving: int, primal_norms: bool, dua
     b.has_drifted = True
 
 
-@lean_kernel
+@kernel
 def _update_norms(norms: Array, rates: Array, cross: Array, pivot: float, length: float) -> None:
     """Goldfarb and Reid's recurrence. `cross` holds the inner products with the pivot's vector, of squared `length`."""
     inverse = 1.0 / pivot
@@ -51,7 +51,7 @@ def _update_norms(norms: Array, rates: Array, cross: Array, pivot: float, length
         store(norms, j, at_least(updated, LEAST_NORM + LEAST_NORM * ratio * ratio))
 
 
-@lean_kernel
+@kernel
 def _update_inverse(b: DenseBasis, entering: int, leaving: int, pivot: float) -> None:
     """Border the inverse for a new basic x or tight row, add a matrix of rank one, and drop what has left."""
     n, k, basic, tight = b.n, b.size, b.dual.watched, b.primal.watched
@@ -72,7 +72,7 @@ def _update_inverse(b: DenseBasis, entering: int, leaving: int, pivot: float) ->
     b.size = height - (gone_basic >= 0)
 
 
-@lean_kernel
+@kernel
 def _rank_one(
     half: Half, terms: Terms, down: Array, across: Array, height: int, width: int, row: int, column: int
 ) -> None:
@@ -97,7 +97,7 @@ def _rank_one(
             store(data, (height - 1) * stride + j, 0.0)
 
 
-@lean_kernel
+@kernel
 def refactorise(b: DenseBasis) -> None:
     """Build the inverse and the norms anew for the variables marked in `is_basic`. Dependent columns drop out."""
     n, m, wanted = b.n, b.primal.width, b.spare

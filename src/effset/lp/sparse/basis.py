@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.lanes import LANES, aligned_zeros, load, padded, store
 from effset.lp.program import Program
 from effset.lp.solution import CORRECTIONS, BasicSolution
@@ -63,7 +63,7 @@ class SparseBasis(BasicSolution):
         self.old_factors = self.old_values = self.old_prices = self.is_new = True
 
 
-@lean_kernel
+@kernel
 def _fill(b: SparseBasis, starts: Indices, index: Indices, value: Array) -> None:
     rows, m = b.rows, b.factors.m
     for row in range(m):
@@ -78,7 +78,7 @@ def _fill(b: SparseBasis, starts: Indices, index: Indices, value: Array) -> None
         b.edge_norms[j] = b.row_norms[j] = 1.0
 
 
-@lean_kernel
+@kernel
 def refactorise(b: SparseBasis) -> bool:
     """Factorise the basis anew, and seat the variables that it has to drop. Say if there was room."""
     f = b.factors
@@ -91,7 +91,7 @@ def refactorise(b: SparseBasis) -> bool:
     return True
 
 
-@lean_kernel
+@kernel
 def correct_values(b: SparseBasis) -> bool:
     """Refine the basic values until the constraints hold. Say if they do."""
     f, terms, size = b.factors, b.terms, largest(b.level)
@@ -115,7 +115,7 @@ def correct_values(b: SparseBasis) -> bool:
     return miss <= FEASIBLE / 100 + ROUNDING * size
 
 
-@lean_kernel
+@kernel
 def correct_prices(b: SparseBasis, enough: float) -> bool:
     """Compute the reduced costs from those of the rows, and refine until the basic ones are zero. Say if they are."""
     f, n, price, work = b.factors, b.n, b.price, b.work
@@ -139,14 +139,14 @@ def correct_prices(b: SparseBasis, enough: float) -> bool:
     return miss <= enough + ROUNDING * largest(price)
 
 
-@lean_kernel
+@kernel
 def scatter(b: SparseBasis, variable: int, factor: float) -> None:
     """Add a multiple of a column to `work`."""
     for row, value in entries(b.columns, variable):
         b.work[b.factors.slot_of_row[row]] += factor * value
 
 
-@lean_kernel
+@kernel
 def move_basics(b: SparseBasis, tiny: float) -> None:
     """Let the basic variables make up for the change in the constraints that `work` holds."""
     solve(b.factors, b.work, tiny, False)
@@ -155,14 +155,14 @@ def move_basics(b: SparseBasis, tiny: float) -> None:
         b.level[b.factors.variable[slot]] -= change
 
 
-@lean_kernel
+@kernel
 def find_column(b: SparseBasis, entering: int) -> None:
     scatter(b, entering, 1.0)
     solve(b.factors, b.work, DROP, True)
     gather(b.work, 0.0, b.column, 0, True)
 
 
-@lean_kernel
+@kernel
 def find_row(b: SparseBasis, leaving: int) -> None:
     """Find `row`, and leave the row of B⁻¹ in `terms`."""
     b.work[b.slot[leaving]] = 1.0
@@ -176,7 +176,7 @@ def find_row(b: SparseBasis, leaving: int) -> None:
     row.starts[1] = count
 
 
-@lean_kernel
+@kernel
 def entry_of(vector: Lists, place: int) -> float:
     low, high = 0, signed(vector.starts[1])
     while high - low > 1:
@@ -185,7 +185,7 @@ def entry_of(vector: Lists, place: int) -> float:
     return vector.value[low] if high > low and vector.index[low] == place else 0.0
 
 
-@lean_kernel
+@kernel
 def advance(b: SparseBasis, entering: int, step: float) -> None:
     """Move the entering variable, and the basic ones along its column."""
     if step:
@@ -195,7 +195,7 @@ def advance(b: SparseBasis, entering: int, step: float) -> None:
     b.old_values = True
 
 
-@lean_kernel
+@kernel
 def exchange(b: SparseBasis, entering: int, leaving: int, pivot: float) -> None:
     """Exchange two variables whose `column` and `row` have been found, and update the prices."""
     f, factor = b.factors, b.price[entering] / pivot
@@ -207,13 +207,13 @@ def exchange(b: SparseBasis, entering: int, leaving: int, pivot: float) -> None:
     b.lp.pivots += 1
 
 
-@lean_kernel
+@kernel
 def _is_sparse(b: SparseBasis, lists: int, among: int) -> bool:
     """Say whether it is faster to add so many rows or columns one by one than all in a single loop."""
     return lists * (LOOP + len(b.rows.index) / among) < len(b.rows.index)
 
 
-@lean_kernel
+@kernel
 def _combine_rows(b: SparseBasis, sign: float, target: Array) -> None:
     """Move `work` to `terms`, and add the rows of (A, −I) to `target` with these factors."""
     terms, rows = b.terms, b.factors.row_of_slot

@@ -5,7 +5,7 @@ It only has to find a feasible basis, so it shifts the costs as it likes.
 
 import numpy as np
 
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.lp.pricing import choose_leaving
 from effset.lp.program import INFEASIBLE, OPTIMAL, STALE, TROUBLE
 from effset.lp.sparse.basis import SparseBasis, advance, entry_of, exchange, find_column, find_row, move_basics, scatter
@@ -19,7 +19,7 @@ LEAST_NORM = 1e-4
 WEAK = 0.01  # bounds are not flipped if that leaves a pivot of only this share of one passed over
 
 
-@lean_kernel
+@kernel
 def dual(b: SparseBasis, room: float, last: int) -> int:
     """Pivot until the basis is feasible, or needs new factors, or the count of pivots is `last`."""
     shake = SHAKE * (largest(b.priced) or 1.0)
@@ -36,7 +36,7 @@ def dual(b: SparseBasis, room: float, last: int) -> int:
     return TROUBLE
 
 
-@lean_kernel
+@kernel
 def _shift_costs(b: SparseBasis, shake: float) -> None:
     """Make every move of a nonbasic variable cost something: by a flip to its other bound, or else by a new cost."""
     has_flipped = False
@@ -54,14 +54,14 @@ def _shift_costs(b: SparseBasis, shake: float) -> None:
         move_basics(b, DROP)
 
 
-@lean_kernel
+@kernel
 def _flip(b: SparseBasis, variable: int) -> None:
     other = b.low[variable] if b.level[variable] > b.low[variable] else b.high[variable]
     scatter(b, variable, other - b.level[variable])
     b.level[variable], b.old_values = other, True
 
 
-@lean_kernel
+@kernel
 def _leave(b: SparseBasis, leaving: int, room: float, flat: float) -> int:
     f, cross = b.factors, b.cross
     bound = b.low[leaving] if b.level[leaving] < b.low[leaving] else b.high[leaving]
@@ -98,7 +98,7 @@ def _leave(b: SparseBasis, leaving: int, room: float, flat: float) -> int:
     return OPTIMAL
 
 
-@lean_kernel
+@kernel
 def _blocking(b: SparseBasis, sign: float, miss: float, flat: float) -> tuple[int, int]:
     """Return the entering variable or −1, and how many of the row's entries, listed in `terms`, flip before it.
 
@@ -130,7 +130,7 @@ def _blocking(b: SparseBasis, sign: float, miss: float, flat: float) -> tuple[in
     return chosen, flips
 
 
-@lean_kernel
+@kernel
 def _judge_row(b: SparseBasis, leaving: int, sign: float, bound: float, room: float) -> int:
     """No variable can take the leaving one's place. That proves the LP infeasible, unless the miss is rounding."""
     best = terms = steepest = 0.0

@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.bundle import Bundle
 from effset.jit.lanes import LANES, aligned_zeros, bits, load, padded, store, where
 from effset.lp.sparse.lists import Lists, Unsigned, add_list, dot_list, finish, gather, signed, subtract_lists
@@ -50,7 +50,7 @@ class Factors(Bundle):
         return cls(m, *lists, *np.zeros((4, slots), np.uint32), aligned_zeros(slots))  # type: ignore[arg-type, call-arg]
 
 
-@lean_kernel
+@kernel
 def solve(f: Factors, vector: Array, tiny: float, entering: bool) -> None:
     """Apply B⁻¹ in place, dropping entries up to `tiny`. If the vector is `entering`, keep what `update` needs."""
     m, updates = f.m, f.updates
@@ -64,7 +64,7 @@ def solve(f: Factors, vector: Array, tiny: float, entering: bool) -> None:
     _divide(vector, f, tiny)
 
 
-@lean_kernel
+@kernel
 def solve_transposed(f: Factors, vector: Array, tiny: float, leaving: bool) -> None:
     """Apply B⁻ᵀ in place. If the vector is the unit vector of the `leaving` slot, keep what `update` needs."""
     m, updates = f.m, f.updates
@@ -82,7 +82,7 @@ def solve_transposed(f: Factors, vector: Array, tiny: float, leaving: bool) -> N
     _substitute(vector, f.lower_rows, f.first_lower, m, tiny, True)
 
 
-@lean_kernel
+@kernel
 def update(f: Factors, slot: int, entering: int, pivot: float) -> bool:
     """Put the entering variable in the place of the one in `slot`. Return whether new factors would now pay."""
     k, etas, diagonal = f.updates, f.etas, 1.0 / f.inverse[slot]
@@ -102,7 +102,7 @@ def update(f: Factors, slot: int, entering: int, pivot: float) -> bool:
     return is_full or f.overhead > REFACTORING * (size + 2 * f.m)
 
 
-@lean_kernel
+@kernel
 def _substitute(vector: Array, lists: Lists, first: int, end: int, tiny: float, backwards: bool) -> None:
     """Solve with a triangle that has a unit diagonal, passing over the blocks of slots that hold only zeros."""
     start, stop = first // BLOCK, (end + BLOCK - 1) // BLOCK
@@ -112,7 +112,7 @@ def _substitute(vector: Array, lists: Lists, first: int, end: int, tiny: float, 
             subtract_lists(vector, vector, lists, block, min(block + BLOCK, end), backwards)
 
 
-@lean_kernel
+@kernel
 def _divide(vector: Array, f: Factors, tiny: float) -> None:
     for block in range(0, f.m + f.updates, LANES):
         value = load(vector, block) * load(f.inverse, block)

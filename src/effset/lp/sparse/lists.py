@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.bundle import Bundle
 from effset.jit.lanes import LANES, bits, load, store, trailing_zeros
 from effset.model.arrays import Array
@@ -29,20 +29,20 @@ class Lists(Bundle):
         return cls(np.zeros(count + 2, np.uint32), index, np.empty(room), owner)
 
 
-@lean_kernel
+@kernel
 def entries(lists: Lists, k: int) -> Iterator[tuple[int, float]]:
     """Yield the index and the value of each entry of list k."""
     for entry in range(lists.starts[np.uint64(k)], lists.starts[np.uint64(k + 1)]):
         yield lists.index[entry], lists.value[entry]
 
 
-@lean_kernel
+@kernel
 def add_list(target: Array, factor: float, lists: Lists, k: int) -> None:
     for place, value in entries(lists, k):
         target[place] += factor * value
 
 
-@lean_kernel
+@kernel
 def subtract_lists(target: Array, factors: Array, lists: Lists, first: int, end: int, backwards: bool) -> None:
     """Subtract a range of lists, each times its factor, in one loop.
 
@@ -55,14 +55,14 @@ def subtract_lists(target: Array, factors: Array, lists: Lists, first: int, end:
         target[index[entry]] -= value[entry] * factors[owner[entry]]
 
 
-@lean_kernel
+@kernel
 def finish(lists: Lists, k: int, factor: float) -> None:
     """Scale list k, and make it ready for `subtract_lists`."""
     for entry in range(lists.starts[k], lists.starts[k + 1]):
         lists.value[entry], lists.owner[entry] = factor * lists.value[entry], k
 
 
-@lean_kernel
+@kernel
 def dot_list(vector: Array, lists: Lists, k: int) -> float:
     index, value, total = lists.index, lists.value, 0.0
     entry, end = np.uint64(lists.starts[np.uint64(k)]), np.uint64(lists.starts[np.uint64(k + 1)])
@@ -72,7 +72,7 @@ def dot_list(vector: Array, lists: Lists, k: int) -> float:
     return total
 
 
-@lean_kernel
+@kernel
 def gather(vector: Array, tiny: float, lists: Lists, k: int, clear: bool) -> None:
     """Make list k, the last one, of the entries of a padded vector that are larger than `tiny`."""
     top = np.uint64(lists.starts[k])
@@ -87,7 +87,7 @@ def gather(vector: Array, tiny: float, lists: Lists, k: int, clear: bool) -> Non
     lists.starts[k + 1] = top
 
 
-@lean_kernel
+@kernel
 def transpose(source: Lists, count: int, target: Lists, width: int) -> None:
     starts = target.starts
     for k in range(width + 2):

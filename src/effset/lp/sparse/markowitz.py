@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.bundle import Bundle
 from effset.lp.sparse.factors import Factors
 from effset.lp.sparse.lists import Lists, Unsigned, entries, signed, transpose
@@ -42,7 +42,7 @@ class Active(Bundle):
         return cls(table[:m], table[m:], np.empty(room, np.uint32), np.empty(room), *vectors)
 
 
-@lean_kernel
+@kernel
 def factorise(f: Factors, a: Active, matrix: Lists, is_basic: Array) -> bool:
     """Factorise the marked columns of (A, −I). Say if there was room. Columns of −I replace dependent ones."""
     m, n = f.m, len(a.columns) - f.m
@@ -76,13 +76,13 @@ def factorise(f: Factors, a: Active, matrix: Lists, is_basic: Array) -> bool:
     return True
 
 
-@lean_kernel
+@kernel
 def _divide_lists(lists: Lists, f: Factors) -> None:
     for entry in range(lists.starts[f.m]):
         lists.value[entry] *= f.inverse[lists.owner[entry]]
 
 
-@lean_kernel
+@kernel
 def _open_slot(f: Factors, a: Active, row: int, variable: int, pivot: float) -> int:
     slot = a.slots
     a.slots, a.rows[row, COUNT] = slot + 1, -1
@@ -90,13 +90,13 @@ def _open_slot(f: Factors, a: Active, row: int, variable: int, pivot: float) -> 
     return slot
 
 
-@lean_kernel
+@kernel
 def _take_slack(f: Factors, a: Active, row: int, n: int) -> None:
     slot = _open_slot(f, a, row, n + row, -1.0)
     f.lower.starts[slot + 1], f.upper.starts[slot + 1] = f.lower.starts[slot], f.upper.starts[slot]
 
 
-@lean_kernel
+@kernel
 def _load(a: Active, matrix: Lists, is_basic: Array, n: int) -> int:
     """Copy the basic columns of A, and list them by row. Return how many there are."""
     rows, columns, top, loaded = a.rows, a.columns, 0, 0
@@ -130,13 +130,13 @@ def _load(a: Active, matrix: Lists, is_basic: Array, n: int) -> int:
     return loaded
 
 
-@lean_kernel
+@kernel
 def _span(line: Indices) -> range:
     """Return the places of a row's or a column's entries."""
     return range(np.uint64(line[START]), np.uint64(line[END]))
 
 
-@lean_kernel
+@kernel
 def _link(a: Active, column: int, count: int) -> None:
     line, after = a.columns[np.uint64(column)], a.first[np.uint64(count)]
     line[COUNT], line[BEFORE], line[AFTER], a.first[np.uint64(count)] = count, -1, after, column
@@ -145,7 +145,7 @@ def _link(a: Active, column: int, count: int) -> None:
     a.shortest = min(a.shortest, count)
 
 
-@lean_kernel
+@kernel
 def _unlink(a: Active, column: int) -> None:
     line = a.columns[np.uint64(column)]
     before, after = line[BEFORE], line[AFTER]
@@ -157,14 +157,14 @@ def _unlink(a: Active, column: int) -> None:
         a.columns[after, BEFORE] = before
 
 
-@lean_kernel
+@kernel
 def _note_single(a: Active, row: int) -> None:
     if a.rows[row, COUNT] == 1 and a.stacked < len(a.singles):
         a.singles[a.stacked] = row
         a.stacked += 1
 
 
-@lean_kernel
+@kernel
 def _choose(a: Active) -> tuple[int, int]:
     """Return the row and the column of the next pivot. The row is −1 if the column depends on the earlier ones."""
     while a.first[a.shortest] < 0:
@@ -199,7 +199,7 @@ def _choose(a: Active) -> tuple[int, int]:
     return best_row, best_column
 
 
-@lean_kernel
+@kernel
 def _entry(a: Active, row: int, column: int) -> float:
     entry = np.uint64(a.columns[column, START])
     while a.index[entry] != row:
@@ -207,7 +207,7 @@ def _entry(a: Active, row: int, column: int) -> float:
     return a.value[entry]
 
 
-@lean_kernel
+@kernel
 def _retire_column(a: Active, column: int) -> None:
     a.columns[column, COUNT] = -1
     for entry in _span(a.columns[column]):
@@ -216,7 +216,7 @@ def _retire_column(a: Active, column: int) -> None:
             _note_single(a, a.index[entry])
 
 
-@lean_kernel
+@kernel
 def _pivot(f: Factors, a: Active, row: int, column: int) -> bool:
     """Move a column to L and U, and eliminate its pivot's row from the other columns."""
     lower, upper, pivot = f.lower, f.upper, _entry(a, row, column)
@@ -247,7 +247,7 @@ def _pivot(f: Factors, a: Active, row: int, column: int) -> bool:
     return True
 
 
-@lean_kernel
+@kernel
 def _subtract(a: Active, lower: Lists, slot: int, pivot_row: int, column: int) -> int:
     """Take a multiple of L's newest column from a column. Return the number of new entries, or −1 for lack of room."""
     line, fill = a.columns[column], 0
@@ -272,7 +272,7 @@ def _subtract(a: Active, lower: Lists, slot: int, pivot_row: int, column: int) -
     return fill
 
 
-@lean_kernel
+@kernel
 def _make_room(a: Active, line: Indices, more: int) -> bool:
     if line[END] + more <= line[LIMIT]:
         return True

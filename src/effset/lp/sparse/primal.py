@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.lp.pricing import choose_entering
 from effset.lp.program import OPTIMAL, STALE, TROUBLE, UNBOUNDED
 from effset.lp.solution import LEAST_NORM
@@ -16,7 +16,7 @@ STABLE = 0.005  # a tie in the ratio test may go to a pivot of this share of the
 DRIFTED = 10.0  # a norm that is wrong by this factor calls for a new reference
 
 
-@lean_kernel
+@kernel
 def primal(b: SparseBasis, flat: float, room: float, last: int) -> int:
     """Pivot from a feasible basis until it is optimal, or needs new factors, or the count of pivots is `last`."""
     while b.lp.pivots < last:
@@ -32,7 +32,7 @@ def primal(b: SparseBasis, flat: float, room: float, last: int) -> int:
     return TROUBLE
 
 
-@lean_kernel
+@kernel
 def _enter(b: SparseBasis, entering: int, flat: float, room: float) -> int:
     """Follow an edge to its end."""
     f, column, sign = b.factors, b.column, 1.0 if b.price[entering] > 0 else -1.0
@@ -65,13 +65,13 @@ def _enter(b: SparseBasis, entering: int, flat: float, room: float) -> int:
     return OPTIMAL
 
 
-@lean_kernel
+@kernel
 def _slack(b: SparseBasis, variable: int, rate: float) -> float:
     place = np.uint64(variable)
     return max(b.level[place] - b.low[place] if rate > 0 else b.high[place] - b.level[place], 0.0)
 
 
-@lean_kernel
+@kernel
 def _blocking(b: SparseBasis, sign: float, room: float, reach: float) -> tuple[int, float]:
     """Return the entry of the column whose variable first meets a bound, and the step; or −1 if none does in `reach`.
 
@@ -103,7 +103,7 @@ def _blocking(b: SparseBasis, sign: float, room: float, reach: float) -> tuple[i
     return signed(near.index[chosen]), near.value[chosen] / abs(column.value[near.index[chosen]])
 
 
-@lean_kernel
+@kernel
 def _pass_nudges(b: SparseBasis, entering: int, sign: float, step: float, room: float) -> None:
     """Take the infinitesimal step of a degenerate pivot."""
     for slot, rate in entries(b.column, 0):
@@ -116,7 +116,7 @@ def _pass_nudges(b: SparseBasis, entering: int, sign: float, step: float, room: 
         b.nudge[entering] = step
 
 
-@lean_kernel
+@kernel
 def _update_norms(b: SparseBasis, entering: int, leaving: int, pivot: float) -> None:
     f, norms, cross, by_row, length = b.factors, b.edge_norms, b.cross, b.sums, b.reference[entering]
     for slot, rate in entries(b.column, 0):
@@ -141,7 +141,7 @@ def _update_norms(b: SparseBasis, entering: int, leaving: int, pivot: float) -> 
     clear(by_row[: f.m])
 
 
-@lean_kernel
+@kernel
 def _report_ray(b: SparseBasis, entering: int, sign: float, flat: float) -> int:
     """Write out an edge that has no end. If its gain is only rounding, forget its price instead."""
     lp = b.lp

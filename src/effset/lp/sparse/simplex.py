@@ -1,6 +1,6 @@
 """A solve from the last basis: the dual simplex makes it feasible, and the primal optimal. The data confirm both."""
 
-from effset.jit import lean_kernel
+from effset.jit import kernel
 from effset.jit.lanes import LANES, bits, load, store, where
 from effset.lp.pricing import choose_entering, choose_leaving
 from effset.lp.program import AGAIN, INFEASIBLE, MAX_WORK, OPTIMAL, STALE, TROUBLE, UNBOUNDED
@@ -14,7 +14,7 @@ from effset.model.tolerances import CLEAR, FEASIBLE, ROUNDING
 SETBACKS = 20  # rounds in one solve that new factors or a failed check may cause beyond the usual
 
 
-@lean_kernel
+@kernel
 def solve_sparse(b: SparseBasis) -> int:
     """Reoptimise after any change of bounds or cost. A TROUBLE that `is_paused` can resume."""
     lp, size, least = b.lp, len(b.lp.lower), least_price(b)
@@ -54,7 +54,7 @@ def solve_sparse(b: SparseBasis) -> int:
     return outcome
 
 
-@lean_kernel
+@kernel
 def _optimise(b: SparseBasis, least: float, room: float, last: int) -> int:
     """Run the primal simplex, and pass on its outcome if values and prices that are recomputed still show it."""
     if b.old_prices and not correct_prices(b, least):
@@ -77,13 +77,13 @@ def _optimise(b: SparseBasis, least: float, room: float, last: int) -> int:
     return TROUBLE if is_steep(b) else OPTIMAL
 
 
-@lean_kernel
+@kernel
 def _doubt(b: SparseBasis) -> int:
     b.old_factors = True
     return STALE if b.factors.updates else TROUBLE
 
 
-@lean_kernel
+@kernel
 def _seat(b: SparseBasis) -> bool:
     """Put each nonbasic variable on its nearest bound, or on 0 if that is far nearer. Say if the bounds agree."""
     moved = crossed = 0

@@ -15,7 +15,7 @@ from effset.efficiency.reach import Reach
 from effset.efficiency.region import Efficient, Region
 from effset.lp.gate import OPTIMAL, UNBOUNDED
 from effset.model.arrays import Array
-from effset.model.status import Status, Stop
+from effset.model.status import Status, Stop, Trouble
 from effset.model.tolerances import TYPED
 from effset.reduce.standard import Form
 from effset.search.search import Search
@@ -35,7 +35,7 @@ def graph_of(search: Search, part: Form) -> Graph | None:
         if stop.status == Status.INFEASIBLE:
             return None
         if stop.status == Status.NO_EFFICIENT_POINT:
-            raise search.give_up("a section of the region was reported to have no efficient point") from None
+            raise Trouble("a section of the region was reported to have no efficient point") from None
         raise
 
 

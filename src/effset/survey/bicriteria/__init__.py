@@ -17,6 +17,7 @@ from effset.efficiency.bases import Graph, Vertex
 from effset.efficiency.edges import Tour
 from effset.goals.goal import Shape
 from effset.model.arrays import Array, Mask
+from effset.model.status import Trouble
 from effset.model.tolerances import FEASIBLE, FLAT
 from effset.search.method import Method
 from effset.search.search import Search
@@ -69,7 +70,7 @@ def _chain(search: Search, graph: Graph) -> Iterator[tuple[Vertex, Array]]:
             if basis is None:
                 break
             if basis in seen:
-                raise search.give_up("the walk along the front came back to a basis")
+                raise Trouble("the walk along the front came back to a basis")
             search.clock.check()
             vertex = Vertex(graph, basis)
             seen.add(basis)
@@ -89,7 +90,7 @@ def _maximize_concave(search: Search, face: Mask) -> None:
     search.relaxation.restrict(*search.form.face(face))
     x, bound = search.relaxation.maximize(search.target)
     if x is None:
-        raise search.give_up("an efficient face was reported empty")
+        raise Trouble("an efficient face was reported empty")
     search.offer(x)
     if bound > search.target:  # the face is unbounded, or rounding has let dominated points into it
         Faces(search).exhaust_sides(face)

@@ -13,6 +13,7 @@ from effset.goals.functions import FunctionGoal
 from effset.model.arrays import Array, Mask
 from effset.model.errors import UnsupportedError
 from effset.model.objectives import Semicontinuous
+from effset.model.status import Trouble
 from effset.model.tolerances import CLEAR, DROP
 from effset.search.queue import BestFirst
 from effset.search.search import Search
@@ -27,7 +28,7 @@ def search_segments(search: Search, faces: Iterable[Mask]) -> None:
         search.tighten(ceiling)
         search.iterate("segment with the ceiling %.10g", search.goal.to_user(ceiling))
         if share < DROP:
-            raise search.give_up("the objective's ceiling stays above its values on the shortest segments")
+            raise Trouble("the objective's ceiling stays above its values on the shortest segments")
         search.clock.counts["halvings"] += 1
         for half in ((start, middle := (start + end) / 2), (middle, end)):
             segments.add(_rate(search, *half), (*half, share / 2))

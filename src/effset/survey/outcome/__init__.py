@@ -17,6 +17,7 @@ from effset.goals.functions import FunctionGoal
 from effset.goals.goal import Shape
 from effset.model.arrays import Array
 from effset.model.problem import signs
+from effset.model.status import Trouble
 from effset.model.tolerances import ON_FACET
 from effset.search.method import Method
 from effset.search.search import Search
@@ -53,7 +54,7 @@ def run(search: Search) -> None:
         if not cover.cut(weights, form.criteria @ x):
             cover.require_nondecreasing(vertex, form.criteria @ point.x)
             if bound > search.target + ON_FACET * max(1.0, abs(bound)):
-                raise search.give_up("the objective jumps within the tolerance of the front")
+                raise Trouble("the objective jumps within the tolerance of the front")
             return
 
 

@@ -12,7 +12,7 @@ from scipy import sparse
 from effset.model.arrays import Array
 from effset.model.clock import Clock
 from effset.model.errors import InputError, UnsupportedError, import_extra
-from effset.model.status import Status, Stop
+from effset.model.status import Status, Stop, Trouble
 from effset.model.tolerances import CLEAR
 from effset.survey.outcome.cover import unbounded_criterion
 
@@ -100,7 +100,7 @@ class Conic:
             if status == "unbounded":
                 raise unbounded_criterion(name)
             if status != "optimal":
-                failure = Stop(Status.NUMERICAL_ERROR, f"the conic solver found no best value of {name!r}")
+                failure = Trouble(f"the conic solver found no best value of {name!r}")
                 raise Stop(Status.INFEASIBLE) if status else failure
             table[i] = self.reached()
             ideal[i] = units[i] * (program.value + MARGIN * self.tolerance * max(1.0, abs(program.value)))

@@ -13,7 +13,7 @@ from effset.model.clock import Clock, Progress
 from effset.model.errors import InputError
 from effset.model.objectives import Nondecreasing
 from effset.model.results import Result
-from effset.model.status import Status, Stop, explain
+from effset.model.status import Status, Stop, Trouble, explain
 from effset.model.tolerances import DEFAULT_GAP, SAFE_WEIGHT
 from effset.search.search import GAP_SHARE
 from effset.survey.outcome.conic import MARGIN, TOLERANCES, Conic
@@ -109,7 +109,7 @@ class _ConvexSearch:
             if conic.is_accurate:
                 self._offer(conic.reached(), weights)
             if not (self.is_proved or self.cover.cut(weights, edge)):
-                raise Stop(Status.NUMERICAL_ERROR, "the gap is finer than the conic solver's tolerance")
+                raise Trouble("the gap is finer than the conic solver's tolerance")
 
     def result(self, stop: Stop) -> Result:
         point, status, stats = self.incumbent, stop.status, self.clock.stats()
@@ -142,7 +142,7 @@ class _ConvexSearch:
         conic = self.conic
         direction = np.maximum(self.cover.spread, self.cover.ideal - vertex)  # or a far vertex stalls the solver
         if (prices := self._solve(self.reach, vertex, direction)) is None:
-            raise Stop(Status.NUMERICAL_ERROR, "the conic solver did not reach the front")
+            raise Trouble("the conic solver did not reach the front")
         edge = vertex + self.reach.value * direction
         # An interior point leaves a little price on slack rows, and such a plane would have vertices far away.
         is_slack = (prices < STRAY_PRICE * conic.tolerance) & (conic.reached() > edge + SAFE_WEIGHT * direction)

@@ -20,6 +20,7 @@ import numpy as np
 
 from effset.goals.goal import Shape
 from effset.model.arrays import Array
+from effset.model.status import Trouble
 from effset.model.tolerances import FEASIBLE
 from effset.search.method import Method
 from effset.search.search import Search
@@ -41,7 +42,7 @@ def run(search: Search, bilinear: bool = False, dc: bool = False, bicriteria: bo
     relaxation: Pieces | Vertices | None = None
     while not search.is_proved:
         if penalty > HIGHEST_PENALTY:
-            raise search.give_up("no penalty closes the gap")
+            raise Trouble("no penalty closes the gap")
         if dc:
             local_search(search, x, penalty)
         relaxation = relaxation or (Pieces(search, bilinear) if is_linear else Vertices(search))

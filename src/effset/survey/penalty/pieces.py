@@ -17,6 +17,7 @@ import numpy as np
 from effset.geometry.polyhedron import FLOOR_SHARE
 from effset.lp.gate import OPTIMAL
 from effset.model.arrays import Array
+from effset.model.status import Trouble
 from effset.model.tolerances import CLEAR, SAFE_WEIGHT, TIGHT
 from effset.search.search import Search
 from effset.survey.outer import Outer
@@ -69,7 +70,7 @@ class Pieces:
         if x is not None and not self.bilinear and self._cut(gap_function(self.search, x).point.x, "projection_cuts"):
             return True
         if (best := self.search.region.best_for(vertex[:-2] + vertex[-2])) is None:
-            raise self.search.give_up("a weighted sum over a bounded region was reported unbounded")
+            raise Trouble("a weighted sum over a bounded region was reported unbounded")
         return self._cut(best, "dual_cuts")
 
     def _cut(self, x: Array, kind: str) -> bool:
@@ -92,7 +93,7 @@ class Pieces:
         light = priced & ~heavy
         pull = (prices * light).reshape(-1, 2) @ [-1.0, 1.0]
         if (x := region.best_on_face(heavy, search.goal.slope + form.cost_of(pull))) is None:
-            raise search.give_up("an optimal face was reported empty")
+            raise Trouble("an optimal face was reported empty")
         value = search.goal.value(x) - prices[light] @ form.slacks(x)[light].clip(0.0)
         if value > search.target and form.tight(x)[priced].all() and region.certify(x) is None:
             self.faces.exhaust_sides(priced)  # x is dominated by less than the prices show
