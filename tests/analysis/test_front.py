@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from models import KINDS, assignment, dense, model
+from models import KINDS, Model, assignment, dense, model
 from scipy.optimize import linprog
 from scipy.spatial import KDTree
 
@@ -18,6 +18,14 @@ def test_against_the_oracle(kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_on_highs(kind, highs):
     model(kind, 4).check_front(effset.front(model(kind, 4).problem))
+
+
+def test_a_tie_at_the_steep_end_of_the_front_gives_no_dominated_vertex():
+    """The last two variables cost nothing in the first criterion, which gains 1e-7 on the way to its best."""
+    criteria = [[2, 4, 2, 1.9999999, 3.9999998, 0, 0], [2, 1, 5, 5, 3, 0.001, 0.001]]
+    rows = [[4, 3, 2, 4, 3, 0, 0], [3, 4, 4, 3, 4, 0, 0], [-1, -1, -1, 1, 1, 1, 1]]
+    case = Model("steep end", effset.Problem(criteria, "max", rows, [4, 4, 1], bounds=(0, 1)), np.zeros(7))
+    case.check_front(effset.front(case.problem))
 
 
 def test_a_degenerate_front_attains_every_weighted_sum():

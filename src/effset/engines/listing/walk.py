@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from effset.efficiency.ties import Ties, weigh
+from effset.efficiency.ties import Ties, make_efficient, weigh
 from effset.engines.pending import put_back
 from effset.geometry.cutting import FINISHED, FULL, cut, side
 from effset.geometry.incidence import Cone, is_alive
@@ -66,14 +66,25 @@ def visit(weighted: Program, cone: Cone, walk: Walk) -> int:
             return TROUBLE
         cone.pending_count -= 1
         return RUNNING
-    if outcome == OPTIMAL:
-        aim(walk, vertex, LEAN, weighted.cost)
-        outcome = solve(weighted)
-        if outcome == TROUBLE:
-            return TROUBLE
-        if outcome != OPTIMAL or not separates(walk, vertex, weighted.values, False):
-            aim(walk, vertex, 0.0, weighted.cost)
+    if outcome == OPTIMAL and break_tie(weighted, walk, vertex) == TROUBLE:
+        return TROUBLE
     return finish_cut(cone, walk)
+
+
+@kernel
+def break_tie(weighted: Program, walk: Walk, vertex: Array) -> int:
+    """Replace the point of the cut by an efficient one that removes the vertex too. Return the last LP's outcome."""
+    aim(walk, vertex, LEAN, weighted.cost)
+    outcome = solve(weighted)
+    if outcome == TROUBLE or (outcome == OPTIMAL and separates(walk, vertex, weighted.values, False)):
+        return outcome
+    aim(walk, vertex, 0.0, weighted.cost)  # the front is too steep here to lean, so the tie is broken in stages
+    outcome = solve(weighted)
+    if outcome == OPTIMAL:
+        outcome = make_efficient(weighted, walk.ties, walk.weights, -1)
+    if outcome == OPTIMAL:
+        separates(walk, vertex, weighted.values, False)
+    return outcome
 
 
 @kernel
