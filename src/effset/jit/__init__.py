@@ -12,7 +12,7 @@ __all__ = ["inlined", "kernel", "prepare"]
 # Between them, these modules import all kernels of their folders. Their functions `warm_up` call those that most
 # searches need, and `warm_up_rest` all others that Python calls.
 KERNEL_MODULES = ("reduce.standard", "lp.gate", "geometry.polyhedron", "efficiency.region", "engines.warm")
-NOTICE = "effset is compiling its numerical kernels. This happens once and takes about half a minute."
+NOTICE = "effset is compiling its numerical kernels. This happens once and takes up to a minute."
 
 
 @functools.cache
